@@ -1,0 +1,31 @@
+"""The folder that keeps compiled kernels and closure tables between runs."""
+
+import hashlib
+import os
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import platformdirs
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder named after the numerical source code, or None where there is none.
+
+    numba does not notice when a kernel calls into another file that has changed, so any
+    change to these sources starts a new folder.
+    """
+    package = Path(__file__).parent
+    digest = hashlib.sha256(str(package).encode())
+    for source in sorted([package / "jit.py", *package.glob("*/*.py")]):
+        if source.parent.name not in ("case", "cases", "output", "postprocess"):
+            digest.update(source.read_bytes())
+    root = os.environ.get("FRACSIM_CACHE") or platformdirs.user_cache_dir("fracsim")
+    folder = Path(root) / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
