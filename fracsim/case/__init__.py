@@ -1,0 +1,1 @@
+"""Text in, a frozen case in SI units out. Imports no solver."""

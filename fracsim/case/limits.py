@@ -1,0 +1,13 @@
+"""The largest inputs that fracsim takes. Past them it refuses before any work starts."""
+
+CASE_BYTES = 2_000_000
+NESTING = 20
+VALUES = 200_000  # in a case file, with its aliases written out
+CELLS = 4_000_000
+ELASTIC_ROWS = 400
+ELASTIC_ENTRIES = 100_000_000  # nx·nz², the size of the elastic matrices
+STAGES = 10_000
+SPECIES = 20  # of fluids, and of proppants
+FRAMES = 100_000
+WIDTH_VALUES = 200_000_000
+RATE = 5.0  # m³/s, about 1,900 bpm

@@ -1,0 +1,142 @@
+"""From a case file to a `Case`."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+from pydantic import ValidationError
+
+from ..errors import CaseError
+from . import limits
+from .fields import BadKey
+from .pump import Pump, pump_from_stages
+from .resolve import frame_interval, overlap, resolve
+from .schema import Keys
+from .text import read_text
+from .widthfile import Widths, constant_width, read_widths
+from .yamlfile import KeyPath, dotted, override, parse_yaml
+
+_MENDS = {
+    "missing": "is missing; add it",
+    "bool_parsing": "write true or false",
+    "bool_type": "write true or false",
+    "string_type": "needs one word or name",
+    "dict_type": "needs names, each with its keys, as in 'water: {density: 1000, viscosity: 1 cP}'",
+    "tuple_type": "needs a list; start each item with '- ', or put the items in [ ]",
+    "too_short": "is empty; add an item",
+    "too_long": "has more than the limit of {max_length:,} items; use fewer",
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """A checked job in SI units, with the content of every file that it names. Its fields are private."""
+
+    keys: Keys
+    pump: Pump = field(repr=False)
+    widths: Widths | None = field(repr=False)
+    interval: float
+    inputs: tuple[Path, ...]  # the case file, then the files that it names
+
+    @property
+    def name(self) -> str:
+        return self.keys.name or self.inputs[0].stem
+
+    @property
+    def wings(self) -> int:
+        return self.keys.fracture.wings or 1
+
+    def to_yaml(self) -> str:
+        """The resolved case: a case file that gives the same run."""
+        tree = self.keys.model_dump(mode="json", by_alias=True, exclude_none=True)
+        tree = {"name": self.name} | tree | {"output": {"interval": self.interval}}
+        return yaml.safe_dump(tree, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+
+
+def _faults(error: ValidationError) -> list[tuple[KeyPath, str]]:
+    faults: list[tuple[KeyPath, str]] = []
+    for item in error.errors():
+        path, context = item["loc"], item.get("ctx", {})
+        if item["type"] == "too_short" and any(known[: len(path)] == path for known, _ in faults):
+            continue  # it is short only because its items failed
+        if "error" in context:
+            faults.append(((*path, *getattr(context["error"], "path", ())), str(context["error"])))
+        else:
+            faults.append((path, _MENDS.get(item["type"], item["msg"]).format(**context)))
+    return faults
+
+
+def _widths(keys: Keys, folder: Path) -> tuple[Keys, Widths | None, tuple[Path, ...]]:
+    """Read the width file, and make its path absolute."""
+    key = "file" if keys.fracture.model == "prescribed" else "width"
+    value = getattr(keys.fracture, key)
+    if not isinstance(value, str):
+        return keys, None if value is None else constant_width(value, keys.grid), ()
+    path = named_file(value, folder)
+    try:
+        widths = read_widths(path, keys.grid, history=key == "file")
+    except ValueError as error:
+        raise BadKey(("fracture", key), f"{path} {error}") from None
+    grid = keys.grid
+    rows = sum(overlap(inlet.start, inlet.end, grid.height, grid.nz) for inlet in keys.inlets or ())
+    if not np.any(widths.along_x[0] @ widths.values @ widths.along_z.T * rows):
+        raise BadKey(("inlets",), f"{path} is never open there; x starts at the well, and z at the bottom")
+    fracture = keys.fracture.model_copy(update={key: str(path)})
+    return keys.model_copy(update={"fracture": fracture}), widths, (path,)
+
+
+def named_file(name: str, folder: Path) -> Path:
+    """The absolute path of a file that a case names. Windows separators work everywhere."""
+    path = folder / os.path.expanduser(name)
+    return Path(os.path.abspath(path if os.path.exists(path) else str(path).replace("\\", "/")))
+
+
+def _plain(value: Any) -> Any:
+    """An override as a tree of the kind that the YAML reader gives."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    return None if value is None else str(value)
+
+
+def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read and check a case file.
+
+    Args:
+        path: the YAML file.
+        overrides: values to set first, by key path, as in ``{"schedule.0.rate": "20 bpm"}``.
+
+    Raises:
+        CaseError: naming the file, the key and the mend.
+    """
+    path = Path(path)
+    tree, lines = parse_yaml(read_text(path, limits.CASE_BYTES), str(path))
+    if not isinstance(tree, dict):
+        raise CaseError(f"{path}: holds no case. Start from one that 'fracsim examples' lists.")
+    try:
+        changed = [override(tree, key, _plain(value)) for key, value in (overrides or {}).items()]
+    except CaseError as error:
+        raise CaseError(f"{path}: {error}") from None
+
+    def explain(key: KeyPath, message: str) -> str:
+        known = [key[:size] for size in range(len(key), 0, -1) if key[:size] in lines]
+        place = f", line {lines[known[0]]}" if known else ""
+        if key not in lines and any(other[: len(key)] == key for other in changed):
+            place = " (as overridden)"
+        if any(key[: len(other)] == other for other in changed):
+            place = " (as overridden)"
+        return f"{path}{place}: {dotted(key)}: {message}{'' if message.endswith('?') else '.'}"
+
+    try:
+        keys, widths, files = _widths(resolve(Keys.model_validate(tree)), path.parent)
+        pump = pump_from_stages(keys.schedule, list(keys.fluids), keys.proppants)
+        return Case(keys, pump, widths, frame_interval(keys, pump.duration), (path.absolute(), *files))
+    except ValidationError as error:
+        raise CaseError("\n".join(explain(*fault) for fault in _faults(error)[:10])) from None
+    except BadKey as error:
+        raise CaseError(explain(error.path, str(error))) from None

@@ -1,0 +1,166 @@
+"""Fill in the defaults that depend on other keys, and check the keys against one another."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from . import limits
+from .fields import BadKey, Loading, suggest
+from .schema import Interval, Keys, Outlet, Stage
+from .yamlfile import KeyPath
+
+_SLACK = 1 + 1e-9  # so that 100 ft fits in 30.48 m
+
+
+def overlap(start: float, end: float, extent: float, count: int) -> Any:
+    """The length that an interval shares with each of `count` equal cells."""
+    edges = np.linspace(0, extent, count + 1)
+    shared = np.minimum(edges[1:], end) - np.maximum(edges[:-1], start)
+    return np.where(shared > 1e-9 * min(extent / count, end - start), shared, 0.0)
+
+
+def _check_intervals(intervals: Sequence[tuple[int, Any]], path: KeyPath, extent: float) -> None:
+    for index, interval in intervals:
+        if interval.end > extent * _SLACK or interval.start >= min(interval.end, extent):
+            raise BadKey(
+                (*path, index),
+                f"runs from {interval.start:g} to {interval.end:g} m; keep it within the grid's 0 to "
+                f"{extent:g} m (z is height above the bottom of the grid, not depth)",
+            )
+    for (first, lower), (second, upper) in pairwise(sorted(intervals, key=lambda item: item[1].start)):
+        if lower.end > upper.start * _SLACK:
+            raise BadKey((*path, second), f"overlaps item {first}; move one of them")
+
+
+def _outlets(keys: Keys) -> tuple[Outlet, ...]:
+    if keys.outlets and keys.fracture.model == "elastic":
+        raise BadKey(("outlets",), "an elastic fracture has none; remove them")
+    given = keys.outlets
+    if given is None:
+        given = (Outlet(),) if keys.fracture.model == "slot" else ()  # type: ignore[call-arg]
+    extents = {"right": keys.grid.height, "top": keys.grid.length}
+    outlets = tuple(o if o.end is not None else o.model_copy(update={"end": extents[o.side]}) for o in given)
+    for side, extent in extents.items():
+        _check_intervals([item for item in enumerate(outlets) if item[1].side == side], ("outlets",), extent)
+    return outlets
+
+
+def _check_elastic(keys: Keys) -> None:
+    rock, grid = keys.rock, keys.grid
+    for key in ("youngs_modulus", "poisson_ratio", "stress"):
+        if getattr(rock, key) is None:
+            raise BadKey(("rock", key), "is missing; add it for the elastic model")
+    least = min(part.stress or math.inf for part in (rock, *rock.layers))  # type: ignore[attr-defined]
+    if rock.pore_pressure >= least:
+        raise BadKey(("rock", "pore_pressure"), f"must be below every closure stress ({least:g} Pa); lower it")
+    if keys.max_pressure is not None and keys.max_pressure <= least:
+        raise BadKey(("max_pressure",), f"is a pressure in the well, not a net one; put it above {least:g} Pa")
+    for part, path in [(rock, ("rock",)), *((v, ("rock", "layers", i)) for i, v in enumerate(rock.layers))]:
+        if 0 < (part.toughness or 0) < 100:  # type: ignore[attr-defined]
+            raise BadKey((*path, "toughness"), "a bare number is in Pa m^0.5; add its unit (MPa m^0.5)")
+    if grid.nx < 3:
+        raise BadKey(("grid", "nx"), "leaves an elastic fracture no room to grow; use 3 or more")
+    if grid.nz > limits.ELASTIC_ROWS or grid.nx * grid.nz**2 > limits.ELASTIC_ENTRIES:
+        raise BadKey(
+            ("grid", "nz"),
+            f"the elastic model takes nz up to {limits.ELASTIC_ROWS} and nx·nz² up to "
+            f"{limits.ELASTIC_ENTRIES:,}; lower it",
+        )
+
+
+def pick_name(name: str | None, last: str | None, known: list[str], kind: str) -> str:
+    """The fluid or proppant that a stage means. Raises ValueError with the mend."""
+    if not known:
+        raise ValueError(f"needs a {kind}; add one under '{kind}s'")
+    if name is None:
+        if last is None and len(known) > 1:
+            raise ValueError(f"is missing, and the case has several; add one of: {', '.join(known)}")
+        return last or known[0]
+    same = [option for option in known if option.casefold() == name.casefold()]
+    if name not in known and len(same) != 1:
+        raise ValueError(f"'{name}' is not among the {kind}s; {suggest(name, known)}")
+    return name if name in known else same[0]
+
+
+def check_loading(loading: Loading, keys: Keys, proppant: str, flowing: bool = True) -> None:
+    """Raise ValueError if slurry this dense cannot be pumped or, without `flowing`, cannot exist."""
+    fraction = loading.fraction(keys.proppants[proppant].density)
+    suspension = keys.physics.suspension
+    if fraction > suspension.packing_limit or (flowing and fraction == suspension.packing_limit):
+        raise ValueError(
+            f"is a volume fraction of {fraction:.3g}, and proppant packs at {suspension.packing_limit:g}; lower it"
+        )
+
+
+def _stages(keys: Keys) -> tuple[Stage, ...]:
+    stages = []
+    fluid = proppant = None
+    for index, stage in enumerate(keys.schedule):
+        key = "fluid"
+        try:
+            if stage.fluid or any(stage.rate):
+                fluid = pick_name(stage.fluid, fluid, list(keys.fluids), "fluid")
+            key = "proppant"
+            if stage.proppant or any(end.amount for end in stage.concentration):
+                proppant = pick_name(stage.proppant, proppant, list(keys.proppants), "proppant")
+                key = "concentration"
+                for end in stage.concentration:
+                    check_loading(end, keys, proppant)
+        except ValueError as error:
+            raise BadKey(("schedule", index, key), str(error)) from None
+        stages.append(stage.model_copy(update={"fluid": fluid, "proppant": proppant}))
+    return tuple(stages)
+
+
+def _check_initial(keys: Keys) -> None:
+    if keys.initial.concentration.amount:
+        try:
+            if keys.fracture.model != "slot":
+                raise ValueError("only a slot starts with proppant in it; pump it in the schedule")
+            first = pick_name(None, next(iter(keys.proppants), None), list(keys.proppants), "proppant")
+            check_loading(keys.initial.concentration, keys, first, flowing=False)
+        except ValueError as error:
+            raise BadKey(("initial", "concentration"), str(error)) from None
+
+
+def resolve(keys: Keys) -> Keys:
+    """The same case with nothing left to default but the output interval. Raises BadKey."""
+    height, fracture, rock = keys.grid.height, keys.fracture, keys.rock
+    inlets = keys.inlets or (Interval.model_validate({"from": 0, "to": height}),)
+    _check_intervals(list(enumerate(inlets)), ("inlets",), height)
+    _check_intervals(list(enumerate(rock.layers)), ("rock", "layers"), height)
+    _check_initial(keys)
+    if fracture.model == "elastic":
+        _check_elastic(keys)
+        if rock.stress_gradient is None:
+            hydrostatic = next(iter(keys.fluids.values())).density * keys.physics.gravity
+            rock = rock.model_copy(update={"stress_gradient": hydrostatic})
+    wings = fracture.wings or (1 if fracture.model == "slot" else 2)
+    return keys.model_copy(
+        update={
+            "fracture": fracture.model_copy(update={"wings": wings}),
+            "rock": rock,
+            "inlets": inlets,
+            "outlets": _outlets(keys),
+            "schedule": _stages(keys),
+        }
+    )
+
+
+def frame_interval(keys: Keys, duration: float) -> float:
+    """The interval asked for, or a round one that gives 40 to 100 frames."""
+    interval = keys.output.interval
+    if interval is None:
+        rounds = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600]
+        if not 40 <= duration <= 100 * 3600:
+            rounds = [step * 10.0 ** math.floor(math.log10(duration / 40)) for step in (1, 2, 5)]
+        interval = float(max(step for step in rounds if step <= duration / 40 * _SLACK))
+    if duration / interval > limits.FRAMES:
+        raise BadKey(
+            ("output", "interval"),
+            f"gives more than the limit of {limits.FRAMES:,} frames; use {duration / 100:.3g} s or so",
+        )
+    return interval
