@@ -126,9 +126,7 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     def explain(key: KeyPath, message: str) -> str:
         known = [key[:size] for size in range(len(key), 0, -1) if key[:size] in lines]
         place = f", line {lines[known[0]]}" if known else ""
-        if key not in lines and any(other[: len(key)] == key for other in changed):
-            place = " (as overridden)"
-        if any(key[: len(other)] == other for other in changed):
+        if any(key[: len(other)] == other or (key not in lines and other[: len(key)] == key) for other in changed):
             place = " (as overridden)"
         return f"{path}{place}: {dotted(key)}: {message}{'' if message.endswith('?') else '.'}"
 

@@ -59,3 +59,42 @@ def wall_support(
     filtration = fullness * slip_speed(fullness * weight, packing_limit, *law)
     settling = slip_speed(weight, phi, *law)
     return filtration / np.where(settling > 0, settling, 1.0)
+
+
+def inertial_speed(
+    force: Values,
+    phi: Values,
+    diameter: float,
+    consistency: float,
+    flow_index: float,
+    yield_stress: float,
+    density: float,
+) -> Values:
+    """`slip_speed` at a finite particle Reynolds number.
+
+    The creeping drag is multiplied by Schiller and Naumann's 1 + 0.15·Re^0.687, or by Newton's
+    0.44·Re/24 where that is larger. Re is formed with the hindered speed, and with the apparent
+    viscosity at the shear rate speed/diameter.
+    """
+    law = (phi, diameter, consistency, flow_index, yield_stress)
+    high = slip_speed(force, *law)
+    low = 0 * high
+    for _ in range(60):
+        speed = (low + high) / 2
+        reynolds = particle_reynolds(speed, diameter, consistency, flow_index, yield_stress, density)
+        excess = np.maximum(1 + 0.15 * reynolds**0.687, 0.44 * reynolds / 24)
+        too_fast = speed > slip_speed(force / excess, *law)
+        low, high = np.where(too_fast, low, speed), np.where(too_fast, speed, high)
+    return high
+
+
+def particle_reynolds(
+    speed: Values, diameter: float, consistency: float, flow_index: float, yield_stress: float, density: float
+) -> Values:
+    """ρ·v·d over the apparent viscosity at the shear rate v/d."""
+    return density * speed**2 / (consistency * (speed / diameter) ** flow_index + yield_stress + 1e-300)
+
+
+def pack_permeability(diameter: Values, packing_limit: float) -> Values:
+    """The permeability that the filtration law gives a pack, for a Newtonian fluid."""
+    return slip_speed(1 / packing_limit, packing_limit, diameter, 1.0, 1.0, 0.0)

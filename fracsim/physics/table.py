@@ -43,6 +43,7 @@ class Tables(NamedTuple):
     packing_limit: float
     last_gravity: float
     direct: bool
+    migrates: bool  # whether grains move across the width
 
 
 def _nodes(closure: str, yields: bool, packing_limit: float) -> list[Array]:
@@ -181,4 +182,6 @@ def closure_tables(closure: str, flow_indices: list[float], yields: bool, model:
     """Build or fetch a table for each flow index. Without `yields` they hold T0 = 0 alone."""
     values = [_table(closure, float(n), yields, model) for n in flow_indices]
     stacked = values[0][None] if len(values) == 1 else np.stack(values)
-    return Tables(stacked, model.packing_limit, LAST_GRAVITY_NUMBER[closure], closure == "table")
+    return Tables(
+        stacked, model.packing_limit, LAST_GRAVITY_NUMBER[closure], closure == "table", closure != "uniform"
+    )

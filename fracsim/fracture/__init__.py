@@ -1,0 +1,1 @@
+"""Width models behind one protocol, and leak-off."""

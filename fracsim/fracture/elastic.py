@@ -1,0 +1,175 @@
+"""A fracture that grows, inflates and closes: independent elastic columns, with fully 2D flow."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..case.load import Case
+from ..solver.mesh import EAST, Mesh
+from ..solver.state import State
+from .columns import PLATEAU_SLOPE, respond_columns, stiffness_matrix
+from .leakoff import Leak, carter_capacity, layered
+from .protocol import PhysicalStop
+
+_VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
+_COLUMN_CHANGE = 0.3  # in one step, of the largest volume of a column or of the one behind it
+_TIP_RATIO = 0.66  # a full last column over the one behind it, where the width goes as (L − x)^(1/3)
+_WET = 2e-9  # m
+
+
+class ElasticWidths:
+    def __init__(self, case: Case, mesh: Mesh) -> None:
+        keys, rock = case.keys, case.keys.rock
+        assert rock.youngs_modulus and rock.stress and rock.poisson_ratio is not None
+        self.mesh, self.datum, self.dry_pressure = mesh, rock.stress, rock.pore_pressure
+        self.modulus = rock.youngs_modulus / (1 - rock.poisson_ratio**2)
+        self.stiffness = stiffness_matrix(mesh.nz, mesh.dz, self.modulus)
+        self.toughness, self.leakoff, self.spurt = (layered(keys, name) for name in ("toughness", "leakoff", "spurt"))
+        self._fluid = next(iter(keys.fluids.values()))
+        self._tilt = self._fluid.density * keys.physics.gravity - (rock.stress_gradient or 0)
+        self._middle = keys.grid.height / 2
+        contrast = layered(keys, "stress") - self.datum
+        self.stress = contrast + self._tilt * (mesh.z - self._middle)
+        self.pore = np.minimum(rock.pore_pressure - self.datum, self.stress - 1e3)
+        self.inlets = mesh.span[mesh.well, EAST] > 0
+        self._least_contrast = contrast[self.inlets].min()
+        self._perforated = self.inlets & (contrast <= self._least_contrast + 1.0)
+        # Compliances, kept while a column's open cells stay the same.
+        self.inverted, self.compliance = np.zeros((mesh.nx, mesh.nz), bool), np.zeros((mesh.nx, mesh.nz, mesh.nz))
+        self.blocks = np.zeros_like(self.compliance)
+
+    def closure_stress(self, z: float) -> float:
+        """What net pressure is counted from: the least stress at the inlets, at the height z."""
+        return float(self._least_contrast + self._tilt * (z - self._middle))
+
+    def start(self) -> tuple[Array, dict[str, Array]]:
+        broken = np.zeros((self.mesh.nx, self.mesh.nz))
+        broken[0] = self._perforated
+        memory = {"broken": broken, "tip": np.array(0), "largest": np.zeros(self.mesh.nx), "reach": np.zeros(())}
+        return np.zeros(self.mesh.size), memory
+
+    def seed_width(self, rate: float) -> float:
+        """The width at which the pressure that drives this rate across one cell would hold that cell open."""
+        n, height = self._fluid.flow_index, self._perforated.sum() * self.mesh.dz
+        friction = 2 * self._fluid.consistency * ((4 + 2 / n) * rate / height) ** n
+        return float((friction * self.mesh.dx * height * np.pi / 2 / self.modulus) ** (1 / (2 * n + 2)))
+
+    def first_step(self, rate: float) -> float:
+        """Long enough to open the first column part of the way, with its walls taking a third or less."""
+        area = self.mesh.dx * self.mesh.dz * self._perforated
+        filling = area @ (0.3 * self.seed_width(rate) + 6 * self.spurt) / rate
+        return float(max(filling, (12 * area @ self.leakoff / rate) ** 2))
+
+    def begin(self, state: State, dt: float, rate: float, floor: Array) -> "_Opening":
+        return _Opening(self, state, dt, rate, floor)
+
+    def change(self, before: State, after: State) -> float:
+        if not before.memory["largest"].any():
+            return 0.0
+        largest = after.memory["largest"]
+        change = np.abs(self.mesh.cells(after.width - before.width)).sum(axis=1)
+        scale = np.maximum(largest, np.append(0, largest[:-1])) + 0.05 * largest.max()
+        # While the fracture is a few columns long, the columns' own limit is the one that counts.
+        volume = change.sum() / (largest.sum() + 4 * largest.max())
+        return float(max(volume / _VOLUME_CHANGE, (change / scale).max() / _COLUMN_CHANGE))
+
+    def check(self, state: State) -> None:
+        if state.memory["reach"] >= self.mesh.nx - 0.5:
+            raise PhysicalStop("the fracture reached the far end of the grid; lengthen the grid (grid.length)")
+
+    def measure(self, state: State) -> dict[str, float]:
+        mesh, reach = self.mesh, float(state.memory["reach"])
+        heights = mesh.dz * mesh.cells(state.exposure).sum(axis=1)
+        return {
+            "half_length": mesh.dx * reach,
+            "fracture_height": float(heights[0]),
+            "created_area": mesh.dx * float(heights @ np.clip(reach - np.arange(mesh.nx), 0, 1)),
+        }
+
+
+def _reach(largest: Array, seed: float) -> float:
+    """How many columns the tip has crossed, from the largest volume that each has had."""
+    filled = np.minimum(largest / (_TIP_RATIO * np.append(seed, largest[:-1]) + 1e-300), 1)
+    last = np.flatnonzero((filled > 0.3) & (largest > 1e-3 * largest.max())).max(initial=0)
+    return float(last + filled[last] * (1 + filled[last + 1 : last + 2].sum()))
+
+
+class _Opening:
+    shape = None
+
+    def __init__(self, model: ElasticWidths, state: State, dt: float, rate: float, floor: Array) -> None:
+        mesh, self._model, self._state, self._floor = model.mesh, model, state, floor
+        self.flow_width, self.live, self.width = state.width, np.ones(mesh.size, bool), state.width.copy()
+        self.least_inlet = model.seed_width(rate)
+        self.columns = count = min(int(np.flatnonzero(state.width > 0).max(initial=0)) // mesh.stride + 1, mesh.nx)
+        self.blocks = model.blocks[:count]
+
+        # A cell can take fluid if it, or a neighbour, is open.
+        held = mesh.columns(state.width)[: count + 2] > _WET
+        held[0, 1:-1] = model.inlets * (rate > 0)
+        self._wet = held[1:-1, 1:-1] | held[:-2, 1:-1] | held[2:, 1:-1] | held[1:-1, :-2] | held[1:-1, 2:]
+        width, packs = mesh.cells(state.width)[:count], mesh.cells(floor)[:count]
+        self._open = self._wet & (width > packs * (1 + 1e-9))
+        self._wet = np.ascontiguousarray(self._wet)
+
+        # Columns ahead of the last broken one take over its height, and fill one after another.
+        tip, self._broken = int(state.memory["tip"]), state.memory["broken"].copy()
+        behind = max(tip - 1, 0)
+        if tip:
+            inherited = self._broken[behind] * (mesh.cells(state.width)[behind] > 0)
+            self._broken[tip : tip + 2] = np.maximum(self._broken[tip : tip + 2], inherited)
+        rows = self._broken[behind]
+        toughness = rows @ model.toughness / rows.sum()
+        ahead = np.arange(count) - tip
+        self._plateau = (ahead >= 0) * 2 * toughness / np.sqrt(np.pi * mesh.dz * rows.sum()) * (1 + PLATEAU_SLOPE * ahead)
+        self._filling, self._closings = np.ones(count, bool), np.zeros((count, mesh.nz + 1), int)
+        closing = model.stress + model.toughness / np.sqrt(2 * mesh.dz) * (1 - self._broken[:count])
+        self._closing = closing + packs @ model.stiffness
+        self._revise = False
+        self.leak = self._leak(dt, closing + self._plateau[:, None])
+
+    def _leak(self, dt: float, opening_pressure: Array) -> Leak:
+        """Walls that fluid has reached leak in full down to half way to the pore pressure.
+
+        The cell ahead of the lateral tip leaks too, but only at the pressure that would open it. It stays
+        shut while it leaks all that it gets, so that the tip does not jump ahead and fall back.
+        """
+        model, mesh, count = self._model, self._model.mesh, self.columns
+        exposure = mesh.cells(self._state.exposure)[:count]
+        fresh = exposure == 0
+        coming = np.vstack([model.inlets, exposure[:-1]]) * (self._broken[:count] > 0.5)
+        exposed = np.where(fresh, coming, exposure) * self._wet
+        capacity, low, high = np.zeros(mesh.size), np.zeros(mesh.size), np.zeros(mesh.size)
+        leaked = mesh.cells(self._state.leaked)[:count]
+        mesh.cells(capacity)[:count] = carter_capacity(leaked, exposed, model.leakoff, model.spurt, dt)
+        window = 0.25 * PLATEAU_SLOPE * self._plateau[:, None] + 100.0
+        mesh.cells(low)[:count] = np.where(fresh, opening_pressure - window, model.pore)
+        mesh.cells(high)[:count] = np.where(fresh, opening_pressure, (model.pore + model.stress) / 2)
+        return Leak(capacity, low, high)
+
+    def respond(self, pressure: Array, factor_change: float) -> bool:
+        model, mesh, count = self._model, self._model.mesh, self.columns
+        opening = np.empty((count, mesh.nz))
+        changes = respond_columns(
+            model.stiffness, mesh.cells(pressure)[:count] - self._closing, self._plateau, self._wet, self._open,
+            self._filling, self._closings, model.inverted, model.compliance, self.blocks, opening, self._revise,
+        )  # fmt: skip
+        self._revise = True
+        mesh.cells(self.width)[:count] = mesh.cells(self._floor)[:count] + opening
+        return changes > 0
+
+    def finish(self, width: Array) -> tuple[Array, dict[str, Array]]:
+        model, mesh, memory = self._model, self._model.mesh, self._state.memory
+        cells = mesh.cells(width)
+        beside = np.maximum(mesh.columns(width)[1:-1, :-2], mesh.columns(width)[1:-1, 2:])
+        exposure = np.maximum(self._state.exposure, mesh.field(np.minimum(2 * cells / (beside + _WET), 1)))
+        # The cohesion falls to nothing over this width, so that its work is K²/E'.
+        critical = np.sqrt(8 * mesh.dz) * model.toughness / model.modulus
+        broken = np.maximum(self._broken, np.minimum(cells / (critical + _WET), 1))
+        through = cells[: self.columns].any(axis=1) & ((self._plateau == 0) | ~self._filling)
+        largest = np.maximum(memory["largest"], cells.sum(axis=1))
+        return exposure, {
+            "broken": broken,
+            "tip": np.maximum(memory["tip"], np.flatnonzero(through).max(initial=-1) + 1),
+            "largest": largest,
+            "reach": np.maximum(memory["reach"], _reach(largest, self.least_inlet * broken[0].sum())),
+        }

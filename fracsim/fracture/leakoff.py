@@ -1,0 +1,71 @@
+"""Carter leak-off with spurt, through both walls.
+
+A wall that has been wet for a time t has taken 2·C·√t + spurt. The clock is the volume taken so
+far, not the time since opening: the two agree while the wall gets all that it can take, and the
+volume stays right where it does not, as at a tip or behind a pack.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from ..case.resolve import overlap
+from ..case.schema import Keys
+from ..jit import kernel
+
+_NONE, _FADING, _FULL, _HELD = range(4)
+_MOST_SWITCHES = 8
+
+
+def layered(keys: Keys, name: str) -> Array:
+    """A property of the rock in each row of cells: its mean over the layers that the row cuts."""
+    grid, base = keys.grid, getattr(keys.rock, name)
+    values = np.full(grid.nz, float(base))
+    for layer in keys.rock.layers:
+        if getattr(layer, name) is not None:
+            share = overlap(layer.start, layer.end, grid.height, grid.nz) * grid.nz / grid.height
+            values += share * (getattr(layer, name) - base)
+    return np.maximum(values, 0)
+
+
+def carter_capacity(leaked: Array, exposure: Array, coefficient: Array, spurt: Array, dt: float) -> Array:
+    """What the exposed walls can take in a step, per area of the cell. Exact for any dt."""
+    past_spurt = leaked - 2 * spurt * exposure
+    cake, growth = np.maximum(past_spurt, 0), (4 * coefficient * exposure) ** 2 * dt
+    return cake - past_spurt + growth / (np.sqrt(cake**2 + growth) + cake + 1e-300)
+
+
+@kernel
+def _switch(
+    regime: Array, switches: Array, pressure: Array, capacity: Array, low: Array, high: Array, out: Array
+) -> int:
+    changed = 0
+    for node in range(regime.size):
+        was = now = regime[node]
+        if capacity[node] == 0 or was == _HELD:
+            continue
+        share = (pressure[node] - low[node]) / (high[node] - low[node])
+        # At a corner both regimes give the same leak, and rounding must not switch between them.
+        if was < 0 or (was == _FADING and not -1e-9 < share < 1 + 1e-9):
+            now = _NONE if share < 0 else _FULL if share > 1 else _FADING
+        elif (was == _NONE and share > 1e-4) or (was == _FULL and share < 1 - 1e-4):
+            now = _FADING  # never across the slope in one go
+        changed += now != was
+        switches[node] += now != was
+        regime[node] = _HELD if now != _FADING and switches[node] > _MOST_SWITCHES else now
+        out[0, node] = capacity[node] * (share if now == _FADING else 1.0 if now == _FULL else 0.0)
+        out[1, node] = capacity[node] / (high[node] - low[node]) if now == _FADING else 0.0
+    return changed
+
+
+class Leak:
+    """The leak-off of one step: the whole capacity above the pressure `high`, fading to none at `low`."""
+
+    def __init__(self, capacity: Array, low: Array, high: Array) -> None:
+        self._law = (capacity, low, high)
+        self._regime, self._switches = np.full(capacity.size, -1), np.zeros(capacity.size, int)
+        self._linear = np.zeros((2, capacity.size))
+        self.amount, self.slope = self._linear
+
+    def respond(self, pressure: Array) -> bool:
+        """Linearise at these pressures. True if any cell has moved to another part of the law."""
+        return _switch(self._regime, self._switches, pressure, *self._law, self._linear) > 0

@@ -1,0 +1,54 @@
+"""What the solver asks of a width model."""
+
+from typing import Protocol
+
+from ..arrays import Array
+from ..solver.state import State
+from .leakoff import Leak
+
+
+class PhysicalStop(Exception):
+    """The job cannot go on, for the physical reason in the message."""
+
+
+class Opening(Protocol):
+    """How the widths at the end of one step answer the pressure. Piecewise linear."""
+
+    flow_width: Array  # the widths that conduct during the step
+    live: Array  # the nodes that take part
+    columns: int  # how many columns hold them
+    least_inlet: float  # the least width that an inlet conducts with
+    leak: Leak
+
+    width: Array  # at the present pressure and factor
+    blocks: Array  # ∂width/∂pressure within each column; empty if there is none
+    shape: Array | None  # ∂width/∂factor, where one factor on all widths balances the volume
+
+    def respond(self, pressure: Array, factor_change: float) -> bool:
+        """Update `width` and its derivatives. True if they have moved to another linear piece."""
+
+    def finish(self, width: Array) -> tuple[Array, dict[str, Array]]:
+        """The exposure and the memory for the next state."""
+
+
+class WidthModel(Protocol):
+    datum: float  # the pressure that the solver's are counted from
+    dry_pressure: float  # what to report where no fluid has been
+
+    def start(self) -> tuple[Array, dict[str, Array]]:
+        """The widths and the memory at time 0."""
+
+    def first_step(self, rate: float) -> float:
+        """A length for the step that opens the fracture; 0 if it starts open."""
+
+    def begin(self, state: State, dt: float, rate: float, floor: Array) -> Opening:
+        """Set up a step. `rate` goes into this wing, and the proppant holds the widths at `floor` or more."""
+
+    def change(self, before: State, after: State) -> float:
+        """How much a step changed the fracture, where 1 is as much as one step should."""
+
+    def check(self, state: State) -> None:
+        """Raise PhysicalStop if the run cannot go on from this state."""
+
+    def measure(self, state: State) -> dict[str, float]:
+        """The time series that depend on the model, by their names in the output."""

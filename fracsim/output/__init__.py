@@ -1,0 +1,1 @@
+"""The netCDF output and the checkpoint."""

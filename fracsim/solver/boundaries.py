@@ -1,0 +1,56 @@
+"""The pressures of the well and of the outlets."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..case.resolve import overlap
+from ..case.schema import Keys
+from .mesh import EAST, Mesh
+
+
+class Boundaries:
+    def __init__(self, keys: Keys, mesh: Mesh, datum: float) -> None:
+        self._mesh, self._keys, self._datum = mesh, keys, datum
+        self._fluid_weight = next(iter(keys.fluids.values())).density * keys.physics.gravity
+        inlets = keys.inlets or ()
+        self.well_height = (min(inlet.start for inlet in inlets) + max(inlet.end for inlet in inlets)) / 2
+
+    def offset(self, z: Array | float) -> Array | float:
+        """What turns the solver's pressure at a height into the true one."""
+        return self._datum - self._fluid_weight * (z - self._keys.grid.height / 2)
+
+    def head(self, column: Array, z: float) -> Array:
+        """The pressure in each row of a column of cells at rest, less that at the height z."""
+        mesh = self._mesh
+        borne = column["ease"] ** 2 / (column["ease"] ** 2 + 1e-7)  # the walls carry a jammed pack
+        weight = column["fluid_weight"] + borne * column["phi"] * column["buoyancy"]
+        at_faces = np.append(0, -mesh.dz * np.cumsum(weight))
+        return (at_faces[1:] + at_faces[:-1]) / 2 - np.interp(z, mesh.dz * np.arange(mesh.nz + 1), at_faces)
+
+    def set_well(self, pressure: Array, well_pressure: float, weight: float) -> None:
+        """The well is a column of the slurry being pumped, of this weight above the first fluid's."""
+        pressure[self._mesh.well] = well_pressure - weight * (self._mesh.z - self.well_height)
+
+    def set_outlets(self, pressure: Array, cells: Array) -> None:
+        """An outlet has its pressure at its mid-height, and weighs what the column beside it does."""
+        mesh, grid, ghosts = self._mesh, self._keys.grid, self._mesh.columns(pressure)
+        ghosts[-1], ghosts[1:, -1] = 0, 0
+        for outlet in self._keys.outlets or ():
+            assert outlet.end is not None
+            if outlet.side == "right":
+                middle = (outlet.start + outlet.end) / 2
+                level = outlet.pressure - self.offset(middle) + self.head(mesh.cells(cells)[-1], middle)
+                span = overlap(outlet.start, outlet.end, grid.height, mesh.nz)
+                ghosts[-1, 1:-1] += level * span / (mesh.cells(mesh.span)[-1, :, 0] + 1e-300)
+            else:
+                span = overlap(outlet.start, outlet.end, grid.length, mesh.nx)
+                level = outlet.pressure - self.offset(grid.height)
+                ghosts[1:-1, -1] += level * span / (mesh.cells(mesh.span)[:, -1, 1] + 1e-300)
+
+    def idle_pressure(self, pressure: Array, cells: Array) -> float | None:
+        """The pressure of a well that takes and gives nothing: that of its inlets, by what each conducts."""
+        mesh, column = self._mesh, self._mesh.cells(cells)[0]
+        weights = mesh.span[mesh.well, EAST] * column["width"] ** 3 * (column["open"] * column["ease"] ** 2 + 1e-6)
+        if weights.sum() == 0:
+            return None
+        return float(np.average(mesh.cells(pressure)[0] - self.head(column, self.well_height), weights=weights))

@@ -1,0 +1,265 @@
+"""The slurry flux through each face, as a function of the drive across it.
+
+Two paths run side by side: slurry that flows without slip, and fluid that filters through the
+grains. Along each, the two half cells are in series, so their resistances add, and one jammed
+cell stops the first path. The width is the mean of the two, so that a front can advance.
+
+Newton's method linearises each face at its own `point`, which need not be the drive that the
+present pressures give: see `move_points`.
+"""
+
+import numpy as np
+
+from ..arrays import Array, Record
+from ..jit import inner, kernel
+from ..physics import rheology
+from .mesh import EAST, NORTH, Mesh
+from .slurry import SHEAR_RATE
+
+_LEAST_WIDTH = 1e-9
+_JAMMED = 1e-6
+
+FACE = np.dtype(
+    [("low", "i4"), ("high", "i4")]  # the cells that lend their slurry: twice the same, beside a dry node
+    + [
+        (name, "f8")
+        for name in (
+            # Fixed over a step.
+            "span",  # 0 where the face is shut
+            "distance",
+            "width",
+            # From the closure.
+            "share",  # of the pressure drop that falls in the low cell
+            "weight",  # drive = −∂p/∂n − weight − damping·flux
+            "damping",
+            "flow_index",
+            "open",
+            "resistance",
+            "threshold",
+            "across",  # the drive along the face
+            "floor",
+            "stretch",  # seepage drive = stretch·drive + lift
+            "lift",
+            "pack_flux",
+            "pack_yield",
+            "pack_stress",
+            "pack_across",
+            "pack_floor",
+            # Newton's iterate. Fluxes are in m³/s.
+            "point",
+            "at_point",
+            "flux",  # conservative, from the last linear solve
+            "trial",  # the new linear law, at the present pressures
+            "conductance",
+            "carried",  # the part of `flux` that flows without slip
+            "mobility",  # no-slip flux per drive
+        )
+    ]
+)
+
+_plug_factor = inner(rheology.plug_factor)
+
+
+@inner
+def _power(base: float, flow_index: float) -> float:
+    return base if flow_index == 1 else np.exp(np.log(base) / flow_index)
+
+
+@inner
+def _law(face: Record, drive: float) -> tuple[float, float, float, float]:
+    """The total flux and its slope; then the no-slip flux per drive, and that flux's slope."""
+    mobility = flow_slope = 0.0
+    n, square = face.flow_index, drive * drive + face.across * face.across + 1e-60
+    gradient = np.sqrt(square)
+    stress = 0.5 * gradient * face.width
+    if stress > face.threshold and face.open > 0:
+        rate = SHEAR_RATE * _power((stress - face.threshold) / face.resistance, n)
+        scale = 0.25 * face.open * face.span * face.width**2 * rate / gradient
+        mobility = scale * _plug_factor(n, face.threshold / stress)
+        flow_slope = mobility + (2 * scale - 3 * mobility) * drive * drive / square  # Rabinowitsch's relation
+    flux, slope = (mobility + face.floor) * drive, flow_slope + face.floor
+    if face.pack_flux > 0:
+        seep = face.stretch * drive + face.lift
+        square = seep * seep + face.pack_across * face.pack_across + 1e-60
+        gradient = np.sqrt(square)
+        secant = tangent = face.pack_floor
+        if gradient > face.pack_yield:
+            speed = face.pack_flux * _power((gradient - face.pack_yield) / face.pack_stress, n)
+            secant += speed / gradient
+            tangent = secant + speed * (1 / (n * (gradient - face.pack_yield)) - 1 / gradient) * seep * seep / square
+        flux += secant * seep
+        slope += tangent * face.stretch
+    return flux, slope, mobility, flow_slope
+
+
+@kernel
+def open_faces(faces: Array, cells: Array, mesh: Mesh, live: Array, least_inlet: float) -> None:
+    """Fill in what is fixed over a step. An inlet conducts as if it were `least_inlet` wide, or more."""
+    for low in range(cells.size):
+        for side in (EAST, NORTH):
+            face = faces[low, side]
+            face.span = face.conductance = face.trial = face.carried = face.mobility = face.damping = 0.0
+            high = low + (1 if side == NORTH else mesh.stride)
+            if mesh.span[low, side] > 0 and live[low] and live[high]:
+                first, second = cells[low].width, cells[high].width
+                face.distance, face.width = mesh.dz if side == NORTH else mesh.dx, 0.5 * (first + second)
+                face.low = low if first > 1e-3 * second else high
+                face.high = high if second > 1e-3 * first else low
+                if not (mesh.real[low] and mesh.real[high]):
+                    face.distance *= 0.5
+                    face.width = first if mesh.real[low] else max(second, least_inlet)
+                    face.low = face.high = low if mesh.real[low] else high
+                if face.width > _LEAST_WIDTH:
+                    face.span = mesh.span[low, side]
+            if face.span == 0:
+                face.flux = face.point = 0.0
+
+
+@kernel
+def set_laws(faces: Array, cells: Array, floor: float) -> None:
+    """Give each face its law, from the closures of its two cells."""
+    for node in range(cells.size):
+        for side in (EAST, NORTH):
+            face = faces[node, side]
+            if face.span == 0:
+                continue
+            a, b = cells[face.low], cells[face.high]
+            face.share = share = a.resistance / (a.resistance + b.resistance)
+            face.flow_index = 0.5 * (a.flow_index + b.flow_index)
+            face.resistance = 0.5 * (a.resistance + b.resistance)
+            face.threshold = 0.5 * (a.threshold + b.threshold)
+            face.stretch = 2 * (share**2 + (1 - share) ** 2)
+            if side == NORTH:
+                first, second, sag = a.phi * a.buoyancy, b.phi * b.buoyancy, 0.5 * (a.sag + b.sag)
+                face.weight = 0.5 * (a.fluid_weight + first + b.fluid_weight + second) + sag
+                face.lift = face.stretch * sag + share * first + (1 - share) * second
+                face.across = (1 - share) * a.drive_x + share * b.drive_x
+                face.pack_across = share * a.seep_x + (1 - share) * b.seep_x
+                face.open = 1.0
+            else:
+                face.weight = face.lift = 0.0
+                face.across = (1 - share) * a.drive_z + share * b.drive_z
+                face.pack_across = share * a.seep_z + (1 - share) * b.seep_z
+                face.open = 2 * a.open * b.open / (a.open + b.open)
+            if min(a.ease, b.ease) < _JAMMED:
+                face.open = 0.0
+            # Below its yield stress, or at rest if it thins with shear, a fluid has no mobility of its own.
+            least = floor if face.flow_index < 1 or face.threshold > 0 else 0.0
+            fluidity = SHEAR_RATE / (face.resistance + face.threshold)
+            face.floor = least * face.open * face.span * face.width**3 / 12 * fluidity
+            first, second = share * a.fullness, (1 - share) * b.fullness
+            face.pack_flux = 0.0
+            if first + second > 1e-3:
+                face.pack_flux = face.span * face.width * (first * a.pack_speed + second * b.pack_speed)
+                face.pack_yield = (first * a.pack_yield + second * b.pack_yield) / (first + second)
+                face.pack_stress = (first * a.pack_stress + second * b.pack_stress) / (first + second)
+                face.pack_floor = least * face.pack_flux / (face.pack_yield + face.pack_stress)
+
+
+@inner
+def _drive(face: Record, pressure: Array, low: int, high: int) -> float:
+    return (pressure[low] - pressure[high]) / face.distance - face.weight
+
+
+@kernel
+def move_points(faces: Array, pressure: Array, stride: int, leap: float, afresh: bool) -> float:
+    """Move each point to the drive that the pressures give, or with `afresh` leave it where it is.
+
+    A shear-thinning law is so steep that this can overshoot by orders of magnitude. The point is
+    then drawn back until the law gives about the flux of the linear solve, or `leap` if that is more.
+    Returns the sum of the squared overshoots.
+    """
+    overshoot = 0.0
+    for node in range(faces.shape[0]):
+        for side in (EAST, NORTH):
+            face = faces[node, side]
+            if face.span == 0:
+                continue
+            if not afresh:
+                high = node + (1 if side == NORTH else stride)
+                face.point = _drive(face, pressure, node, high) - face.damping * face.flux
+                if face.threshold == 0 and abs(face.flux - face.at_point) < 0.3 * abs(face.at_point):
+                    continue
+            if face.flow_index == 1 and face.threshold == 0:
+                continue
+            brisk = face.open * face.span * face.width**2 * SHEAR_RATE + face.pack_flux
+            target = max(abs(face.flux), min(leap, 0.01 * brisk), 1e-9 * brisk)
+            rest = 0.0 if face.open > 0 else -face.lift / face.stretch
+            for attempt in range(12):
+                flux, slope, _, _ = _law(face, face.point)
+                if abs(flux) <= (1.2 if attempt else 2.0) * target:
+                    break
+                if attempt == 0:
+                    overshoot += (flux - face.flux) ** 2
+                n = face.flow_index  # Newton's step on flux^n, which is nearly linear in the drive
+                step = flux / (n * slope) * (1 - (target / abs(flux)) ** n)
+                kept = 1 - step / (face.point - rest)
+                face.point = rest + (face.point - rest) * (kept if 0 < kept < 1 else 0.3)
+    return overshoot
+
+
+@kernel
+def gather_drives(faces: Array, cells: Array, mesh: Mesh) -> None:
+    """The drive at each cell's centre: the mean over its two half cells. At a wall there is none."""
+    for node in range(mesh.stride, cells.size):
+        cell = cells[node]
+        for side in (EAST, NORTH):
+            drive = seep = 0.0
+            for owner in (node - (1 if side == NORTH else mesh.stride), node):
+                face = faces[owner, side]
+                if face.span > 0:
+                    share = face.share if owner == node else 1 - face.share
+                    drive += share * face.point
+                    seep += min(share, 0.5) * (face.stretch * face.point + face.lift)
+            if side == NORTH:
+                cell.drive_z, cell.seep_z = drive, seep
+            else:
+                cell.drive_x, cell.seep_x = drive, seep
+
+
+@kernel
+def linearise(faces: Array, cells: Array, pressure: Array, stride: int, dt: float) -> tuple[float, float, int]:
+    """Linearise each law at its point. Returns Σ(trial − flux)², Σflux² and the count of open faces.
+
+    Where light slurry lies on heavy, a vertical flux moves the weight that drives it. The step takes
+    that weight from its start, and would oscillate if the layers could level out within it. With
+    dt > 0, `damping` is set to just the resistance that prevents this; most steps need none.
+    """
+    mismatch, total, count = 0.0, 0.0, 0
+    for node in range(faces.shape[0]):
+        for side in (EAST, NORTH):
+            face = faces[node, side]
+            if face.span == 0:
+                continue
+            flux, slope, mobility, flow_slope = _law(face, face.point)
+            if side == NORTH and dt > 0:
+                a, b = cells[face.low], cells[face.high]
+                layering = a.fluid_weight - b.fluid_weight + (a.phi * a.buoyancy - b.phi * b.buoyancy) * (1 + a.lead)
+                answer = 0.7 * dt * layering / (face.distance * face.span * face.width)
+                face.damping = answer - 1 / flow_slope if answer * flow_slope > 1 else 0.0
+            drive = _drive(face, pressure, node, node + (1 if side == NORTH else stride))
+            relief = 1 / (1 + face.damping * slope)
+            face.at_point, face.mobility = flux, mobility
+            face.trial = relief * (flux + slope * (drive - face.point))
+            face.conductance = relief * slope / face.distance
+            face.carried = mobility * face.point + (face.flux - flux) * flow_slope / (slope + 1e-300)
+            mismatch += (face.trial - face.flux) ** 2
+            total += face.flux**2
+            count += 1
+    return mismatch, total, count
+
+
+@kernel
+def apply_change(faces: Array, change: Array, stride: int) -> Array:
+    """Add a change of pressure to the trial fluxes, and accept them. Returns each node's net outflow."""
+    outflow = np.zeros(change.size)
+    for node in range(faces.shape[0]):
+        for side in (EAST, NORTH):
+            face = faces[node, side]
+            if face.span > 0:
+                high = node + (1 if side == NORTH else stride)
+                face.trial += face.conductance * (change[node] - change[high])
+                face.flux = face.trial
+                outflow[node] += face.flux
+                outflow[high] -= face.flux
+    return outflow

@@ -1,0 +1,148 @@
+"""The slurry in each cell, as a Herschel-Bulkley fluid that stands in for it.
+
+With the closure's Q1s and Q2s held, the no-slip flux is that of a clean fluid with a larger
+consistency and yield stress, under the drive
+
+    h = −∇p̃ − sag·e_z,        sag = (Q2s/Q1s)·Δρ·g.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from ..jit import inner, kernel
+from ..physics import drag
+from ..physics.table import look_up
+from .materials import Materials
+
+SHEAR_RATE = 10.0  # 1/s. Consistencies are compared as stresses at this rate, which has one unit for every n.
+_CLEAN = 1e-9
+
+CELL = np.dtype(
+    [
+        (name, "f8")
+        for name in (
+            # Fixed over a step.
+            "width",
+            "open",  # the share of the height that is above the bed
+            "phi",  # in that share
+            "fullness",  # φ/φ_rcp of the whole cell
+            "flow_index",
+            "stress",  # k·SHEAR_RATE^n of the fluid
+            "yield_stress",
+            "density",  # of the fluid
+            "fluid_weight",  # per volume, less the first fluid's
+            "buoyancy",  # Δρ·g
+            "diameter",
+            "pack_speed",  # filtration speed = pack_speed·((gradient − pack_yield)/pack_stress)^(1/n)
+            "pack_yield",
+            "pack_stress",
+            # From the drive.
+            "drive_x",
+            "drive_z",
+            "seep_x",  # −∇p + ρf·g
+            "seep_z",
+            "sag",
+            "ease",
+            "resistance",  # `stress` of the stand-in
+            "threshold",  # `yield_stress` of the stand-in
+            "lead",
+            "slump",
+        )
+    ]
+)
+
+_drag_law = inner(drag.drag_law)
+
+
+@kernel
+def mix_fluids(fluids: Array, kinds: Array, fallback: Array) -> Array:
+    """The share of each fluid at each node, with twins added up. A dry node gets `fallback`."""
+    mix = np.zeros_like(fluids)
+    for node in range(fluids.shape[0]):
+        total = 0.0
+        for f in range(kinds.size):
+            total += max(fluids[node, f], 0.0)
+        for f in range(kinds.size):
+            mix[node, kinds[f].twin] += max(fluids[node, f], 0.0) / total if total > 1e-15 else fallback[f]
+    return mix
+
+
+@kernel
+def describe_cells(
+    cells: Array, flow_width: Array, width: Array, mix: Array, suspended: Array, settled: Array, materials: Materials
+) -> None:
+    """Fill in what is fixed over a step. The mixing rule is linear in n, τ0, ρ and log k."""
+    fluids, grains, limit = materials.fluids, materials.grains, materials.packing_limit
+    log_stress = np.empty(fluids.size)
+    for f in range(fluids.size):
+        log_stress[f] = np.log(fluids[f].consistency * SHEAR_RATE ** fluids[f].flow_index)
+    for node in range(cells.size):
+        cell = cells[node]
+        cell.width = flow_width[node]
+        n = logarithm = yield_stress = density = 0.0
+        for f in range(fluids.size):
+            n += mix[node, f] * fluids[f].flow_index
+            logarithm += mix[node, f] * log_stress[f]
+            yield_stress += mix[node, f] * fluids[f].yield_stress
+            density += mix[node, f] * fluids[f].density
+        cell.flow_index = 1.0 if n > 1 - 1e-12 else n
+        cell.stress, cell.yield_stress, cell.density = np.exp(logarithm), yield_stress, density
+        cell.fluid_weight = (density - fluids[0].density) * materials.gravity
+        loose = bed = mass = surface = 0.0
+        for k in range(grains.size):
+            loose += suspended[node, k]
+            bed += settled[node, k]
+            mass += suspended[node, k] * (grains[k].density - density)
+            surface += (suspended[node, k] + settled[node, k]) / grains[k].diameter
+        cell.open, cell.phi, cell.fullness, cell.buoyancy, cell.diameter = 1.0, 0.0, 0.0, 0.0, 0.0
+        cell.pack_speed, cell.pack_yield, cell.pack_stress = 0.0, 0.0, 0.0
+        if loose + bed <= _CLEAN * width[node] or surface <= 0:
+            continue
+        cell.diameter = (loose + bed) / surface  # Sauter's mean
+        gap = max(width[node], cell.diameter)  # less than one layer of grains is no pack
+        cell.open = max(1 - bed / (limit * gap), 1e-6)
+        cell.phi = min(max(loose, 0.0) / (cell.open * gap), limit)
+        cell.fullness = min((loose + bed) / (limit * gap), 1.0)
+        cell.buoyancy = materials.gravity * mass / loose if cell.phi > _CLEAN else 0.0
+        # In units where the speed d·SHEAR_RATE and the diameter are both 1.
+        hindrance, threshold, resistance = _drag_law(limit, 1.0, cell.stress, n, yield_stress)
+        cell.pack_speed = hindrance * cell.diameter * SHEAR_RATE
+        cell.pack_yield = limit * threshold / cell.diameter
+        cell.pack_stress = limit * resistance / cell.diameter
+
+
+@kernel
+def close_cells(cells: Array, mix: Array, materials: Materials) -> None:
+    """Look up each cell's closure at its present drive."""
+    tables = materials.tables
+    for node in range(cells.size):
+        cell = cells[node]
+        n, upward = cell.flow_index, cell.drive_z + cell.sag
+        gradient = np.sqrt(cell.drive_x**2 + upward**2) + 1e-30
+        number = 2 * cell.yield_stress / (gradient * cell.width + 1e-30)
+        if cell.phi <= _CLEAN:
+            cell.ease, cell.resistance, cell.threshold = 1.0, cell.stress, cell.yield_stress
+            cell.sag = cell.slump = 0.0
+            # The first grains to arrive ride at the speed of the mid-plane.
+            cell.lead = (2 * n + 1) / (n + 1 + n * min(number, 1.0)) - 1 if tables.migrates else 0.0
+            continue
+        gravity, cosine = abs(cell.buoyancy) / gradient, np.sign(cell.buoyancy) * upward / gradient
+        ease = lead = sag = slump = threshold = total = 0.0
+        for f in range(mix.shape[1]):
+            share = mix[node, f]
+            if share > 1e-4:
+                found = look_up(tables, f, cell.phi, gravity, cosine, number)
+                ease += share * found[0]
+                lead += share * found[1]
+                sag += share * found[2]
+                slump += share * found[3]
+                threshold += share * found[4]
+                total += share
+        held = np.sign(cell.buoyancy) * min(gravity, tables.last_gravity) * gradient
+        cell.ease, cell.lead, cell.slump = ease / total, lead / total, held * slump / total
+        cell.sag = held * sag / total * cell.phi * (1 - cell.phi / materials.packing_limit)
+        stretch = np.sqrt(cell.drive_x**2 + (upward - cell.sag) ** 2 + 1e-60) / gradient  # |h|/|∇p̃|
+        cell.resistance = cell.stress / (cell.ease**2 + 1e-12)
+        if n < 1:
+            cell.resistance *= stretch ** (1 - n)
+        cell.threshold = cell.yield_stress * stretch / (threshold / total + 1e-12)

@@ -1,0 +1,202 @@
+"""Time stepping: an implicit pressure, then explicit transport, with a step that adapts."""
+
+from dataclasses import replace
+from math import ceil
+
+import numpy as np
+
+from ..arrays import Array
+from ..case.load import Case
+from ..case.pump import Pumped
+from ..errors import RunError
+from ..fracture.elastic import ElasticWidths
+from ..fracture.given import GivenWidths
+from ..fracture.protocol import PhysicalStop, WidthModel
+from .boundaries import Boundaries
+from .materials import build_materials
+from .mesh import build_mesh
+from .pressure import NotConverged, PressureSolver
+from .slurry import mix_fluids
+from .state import State
+from .transport import InletBlocked, Transport
+
+# Cells that may be crossed in one step: by the fronts in the slurry, and by the slurry as a whole.
+_FRONT_COURANT = 1.5
+_BULK_COURANT = 10.0
+_GROWTH = 1.5
+_REJECT = 2.0  # a step that is this many times too long is taken again
+_MOST_ATTEMPTS = 25
+
+
+class Simulation:
+    """Steps a case. It keeps nothing between steps that changes a result: all of that is in the `State`."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, keys = case, case.keys
+        self.mesh, self.materials = build_mesh(keys), build_materials(keys)
+        self.elastic = keys.fracture.model == "elastic"
+        self.model: WidthModel = (ElasticWidths if self.elastic else GivenWidths)(case, self.mesh)
+        self.boundaries = Boundaries(keys, self.mesh, self.model.datum)
+        self.solver = PressureSolver(self.mesh, self.materials, self.boundaries, keys.numerics)
+
+    def initial_state(self) -> State:
+        mesh, keys, materials = self.mesh, self.case.keys, self.materials
+        width, memory = self.model.start()
+        fluids, suspended = np.zeros((mesh.size, materials.fluids.size)), np.zeros((mesh.size, materials.grains.size))
+        weight = 0.0
+        if keys.initial.concentration.amount:
+            density = materials.grains["density"][0]
+            phi = keys.initial.concentration.fraction(density)
+            suspended[:, 0] = phi * width
+            weight = phi * (density - materials.fluids["density"][0]) * materials.gravity
+        fluids[:, 0] = width - suspended.sum(axis=1)
+        species = fluids.shape[1] + suspended.shape[1]
+        return State(
+            time=0.0,
+            step=self.case.interval / 16 * keys.numerics.step_scale,
+            width=width,
+            fluids=fluids,
+            suspended=suspended,
+            settled=np.zeros_like(suspended),
+            leaked=np.zeros(mesh.size),
+            exposure=1.0 * (width > 0),
+            pressure=mesh.field(weight * (keys.grid.height / 2 - mesh.z)),
+            well_pressure=0.0,
+            slurry_flux=np.zeros((mesh.size, 2)),
+            proppant_flux=np.zeros((mesh.size, 2)),
+            face_drive=np.zeros((mesh.size, 2)),
+            cell_drive=np.zeros((mesh.size, 5)),
+            injected=np.zeros(species),
+            outflow=np.zeros(species),
+            lost=np.zeros(species),
+            memory=memory,
+        )
+
+    def well_pressure(self, state: State) -> float:
+        """The true pressure in the well, at the inlets' mid-height."""
+        return float(state.well_pressure + self.boundaries.offset(self.boundaries.well_height))
+
+    def _pumped(self, state: State, end: float) -> Pumped:
+        """What goes into one wing."""
+        pumped = self.case.pump.between(state.time, end)
+        share = 0 if "pump_stop_time" in state.notes else 1 / self.case.wings
+        return Pumped(share * pumped.fluids, share * pumped.proppants)
+
+    def _floor(self, state: State) -> Array:
+        """The width at which each cell rests on its proppant.
+
+        A trace of proppant, under a tenth of a layer, holds its cell a little wider than a pack would,
+        so that it does not read as one.
+        """
+        pack = np.maximum(state.solids, 0) / self.materials.packing_limit
+        trace = 0.1 * self.materials.grains["diameter"].min(initial=1.0)
+        return np.maximum(pack, np.minimum(np.sqrt(pack * trace) * (pack < trace), state.width))
+
+    def _attempt(self, state: State, end: float) -> tuple[State | None, float]:
+        """One step. Also returns its length over the length that it should have had; no state if that is too much."""
+        mesh, materials, dt = self.mesh, self.materials, end - state.time
+        scale, pumped = self.case.keys.numerics.step_scale, self._pumped(state, end)
+        rate, weight = pumped.slurry / dt, 0.0
+        fallback = np.eye(materials.fluids.size)[0]
+        if rate > 0:
+            mass = pumped.fluids @ materials.fluids["density"] + pumped.proppants @ materials.grains["density"]
+            weight = (mass / pumped.slurry - materials.fluids["density"][0]) * materials.gravity
+            fallback = pumped.fluids / pumped.fluids.sum()
+        mix, floor = mix_fluids(state.fluids, materials.fluids, fallback), self._floor(state)
+        opening = self.model.begin(state, dt, rate, floor)
+        flow = self.solver.solve(state, opening, mix, dt, rate, weight)
+        flow = flow._replace(width=np.maximum(flow.width, floor))
+        exposure, memory = opening.finish(flow.width)
+        after = replace(state, time=end, width=flow.width, leaked=state.leaked + flow.leak, memory=memory)
+
+        live = mesh.size if not self.elastic else (opening.columns + 2) * mesh.stride
+        transport = Transport(mesh, materials, self.solver.cells[:live], self.solver.faces[:live], mix, flow, pumped)
+        excess = self.model.change(state, after)
+        moves = materials.fluids.size > 1 or pumped.proppants.any() or state.suspended.any()
+        if moves and state.width.any():
+            rates = transport.rates
+            excess = max(excess, dt * rates.fronts / _FRONT_COURANT, dt * max(rates.bulk, rates.settling) / _BULK_COURANT)
+        excess /= scale
+        if excess > _REJECT:
+            return None, excess
+        moved = transport.run(state, dt)
+        notes = state.notes.copy()
+        for name, count in (("steps", 1), ("linear_solves", flow.solves), ("steps_with_held_closure", flow.held)):
+            notes[name] = notes.get(name, 0) + count
+        return replace(
+            after,
+            fluids=moved.fluids,
+            suspended=moved.suspended,
+            settled=moved.settled,
+            exposure=exposure,
+            pressure=flow.pressure,
+            well_pressure=flow.well_pressure,
+            slurry_flux=self.solver.faces["flux"].copy(),
+            proppant_flux=moved.proppant_flux,
+            face_drive=self.solver.faces["point"].copy(),
+            cell_drive=flow.cell_drive,
+            injected=state.injected + np.concatenate(pumped),
+            outflow=state.outflow + moved.outflow,
+            lost=state.lost + moved.lost,
+            notes=notes,
+        ), excess
+
+    def advance(self, state: State, until: float) -> State:
+        """One accepted step, which ends at `until` or at the end of a stage if either is near.
+
+        Raises PhysicalStop, or RunError if no step converges.
+        """
+        keys, landings = self.case.keys, self.case.pump.landings
+        self.model.check(state)
+        coming = landings[min(landings.searchsorted(state.time * (1 + 1e-12), "right"), landings.size - 1)]
+        until = float(coming) if coming < until * (1 - 1e-12) else until
+        step = min(state.step, keys.numerics.max_step or np.inf)
+        if not state.width.any() and not state.leaked.any():
+            rate = self._pumped(state, until).slurry / (until - state.time)
+            step = (rate and self.model.first_step(rate)) or step
+        trouble, rejected = None, 0
+        for rejected in range(_MOST_ATTEMPTS):
+            count = ceil((until - state.time) / step * (1 - 1e-9))
+            end = until if count <= 1 else state.time + (until - state.time) / count
+            dt = end - state.time
+            if dt <= 1e-11 * until:
+                break
+            try:
+                after, excess = self._attempt(state, end)
+            except NotConverged as error:
+                trouble, step = error, dt / 3
+                continue
+            except InletBlocked:
+                if self._pumped(state, end).slurry > 1e-3 * self.mesh.area * self.mesh.cells(state.width)[0].max() and rejected < 8:
+                    step = dt / 3
+                    continue
+                if not self.elastic:
+                    raise PhysicalStop("screen-out at the well: proppant has packed every inlet") from None
+                return self.advance(self._stop_pump(state, "well_screen_out_time"), until)
+            if after is None:
+                step = dt / min(excess, 10)
+                continue
+            if self._pumped(state, end).slurry > 0 and self.well_pressure(after) > (keys.max_pressure or np.inf):
+                before, now = self.well_pressure(state), self.well_pressure(after)
+                allowed = abs((keys.max_pressure or 0) - self.model.datum)
+                if now - (keys.max_pressure or 0) > 0.01 * allowed and rejected < 4:
+                    step = dt * max(min(((keys.max_pressure or 0) + 0.005 * allowed - before) / (now - before), 0.9), 0.1)
+                    continue
+                after = self._stop_pump(after, "max_pressure_time")
+            after.notes["rejected_steps"] = after.notes.get("rejected_steps", 0) + rejected
+            return replace(after, step=min(step * _GROWTH, dt / max(excess, 1e-9), self.case.interval))
+        raise RunError(self._explain(state, trouble))
+
+    def _stop_pump(self, state: State, reason: str) -> State:
+        return replace(state, notes=state.notes | {"pump_stop_time": state.time, reason: state.time})
+
+    def _explain(self, state: State, trouble: NotConverged | None) -> str:
+        what, where = "the time step shrank to nothing", ""
+        if trouble is not None:
+            column, row = divmod(trouble.node, self.mesh.stride)
+            x, z = max(column - 0.5, 0) * self.mesh.dx, max(row - 0.5, 0) * self.mesh.dz
+            what, where = str(trouble), f", near x = {x:.4g} m, z = {z:.4g} m"
+        return (
+            f"{what} at t = {state.time:.6g} s{where}. Try a larger numerics.mobility_floor or "
+            "numerics.tolerance, a smaller numerics.step_scale, or another grid"
+        )
