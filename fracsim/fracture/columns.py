@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..jit import kernel
+from ..solver.dense import invert, multiply
 
 PLATEAU_SLOPE = 0.002  # the pressure rises by this share while a column fills
 _MOST_CLOSINGS = 5  # in one step. Then the cell stays shut, which ends any cycle.
@@ -25,39 +26,6 @@ def stiffness_matrix(rows: int, dz: float, modulus: float) -> Array:
 
 
 @kernel
-def _invert(stiffness: Array, is_open: Array, out: Array) -> None:
-    """The inverse of the open rows and columns, and zero elsewhere: Gauss-Jordan, which needs no pivoting here."""
-    rows = is_open.size
-    for k in range(rows):
-        for j in range(rows):
-            out[k, j] = stiffness[k, j] if is_open[k] and is_open[j] else 0.0
-    pivot_row = np.empty(rows)
-    for pivot in range(rows):
-        if is_open[pivot]:
-            inverse = 1 / out[pivot, pivot]
-            out[pivot, pivot] = 1.0
-            for j in range(rows):
-                pivot_row[j] = out[pivot, j] * inverse
-            for k in range(rows):
-                if is_open[k]:
-                    factor = out[k, pivot]
-                    out[k, pivot] = 0.0
-                    for j in range(rows):
-                        out[k, j] -= factor * pivot_row[j]
-            for j in range(rows):
-                out[pivot, j] = pivot_row[j]
-
-
-@kernel
-def _multiply(matrix: Array, vector: Array, out: Array) -> None:
-    for k in range(vector.size):
-        total = 0.0
-        for j in range(vector.size):
-            total += matrix[k, j] * vector[j]
-        out[k] = total
-
-
-@kernel
 def respond_columns(
     stiffness: Array,
     excess: Array,
@@ -70,16 +38,20 @@ def respond_columns(
     compliance: Array,
     blocks: Array,
     opening: Array,
+    flowing: Array,
+    give: Array,
     revise: bool,
 ) -> int:
-    """Set each column's `opening` above its packs, and its derivative `blocks`, at the pressures given.
+    """Set each column's `opening` above its packs, its derivative `blocks` and their row sums
+    `give`, at the pressures given.
 
     `excess` is the pressure less all that closes a cell that rests on its pack. With `revise`, cells open
     and shut, and columns leave or join the plateau (`filling`); the count of those changes is returned.
+    `flowing` is the opening before those changes, which unlike the one after holds a true volume.
     `compliance` is kept from call to call, for the open cells in `inverted`.
     """
     rows, changes = stiffness.shape[0], 0
-    spread, stress, ones = np.empty(rows), np.empty(rows), np.ones(rows)
+    spread, stress, ones = np.zeros(rows), np.empty(rows), np.ones(rows)
     for i in range(excess.shape[0]):
         for attempt in range(2):
             stale = False
@@ -87,11 +59,16 @@ def respond_columns(
                 stale |= inverted[i, k] != is_open[i, k]
                 inverted[i, k] = is_open[i, k]
             if stale:
-                _invert(stiffness, is_open[i], compliance[i])
-            _multiply(compliance[i], excess[i], opening[i])
+                for k in range(rows):
+                    for j in range(rows):
+                        compliance[i, k, j] = stiffness[k, j] if is_open[i, k] and is_open[i, j] else 1.0 * (k == j)
+                invert(compliance[i])
+                for k in range(rows):
+                    compliance[i, k, k] *= is_open[i, k]
+            multiply(compliance[i], excess[i], opening[i])
             cohesion, softness, flips = plateau[i], 0.0, 0
             if plateau[i] > 0:
-                _multiply(compliance[i], ones, spread)
+                multiply(compliance[i], ones, spread)
                 volume = per_pressure = 0.0
                 for k in range(rows):
                     volume += opening[i, k]
@@ -101,16 +78,18 @@ def respond_columns(
                     cohesion = (plateau[i] - (1 - PLATEAU_SLOPE) * volume / per_pressure) / PLATEAU_SLOPE
                     if revise and attempt == 0 and closings[i, rows] < _MOST_CLOSINGS:
                         filling[i] = cohesion > 0
-                    cohesion *= filling[i]
-                    softness = filling[i] * (1 / PLATEAU_SLOPE - 1) / per_pressure
+                    cohesion *= was
+                    softness = was * (1 / PLATEAU_SLOPE - 1) / per_pressure
                 else:
                     filling[i] = True
                 closings[i, rows] += was and not filling[i]
                 flips += was != filling[i]
                 for k in range(rows):
                     opening[i, k] -= cohesion * spread[k]
+            for k in range(rows if revise and attempt == 0 else 0):
+                flowing[i, k] = max(opening[i, k], 0.0)
             if revise and attempt == 0 and flips == 0:
-                _multiply(stiffness, opening[i], stress)
+                multiply(stiffness, opening[i], stress)
                 for k in range(rows):
                     if is_open[i, k] and opening[i, k] < -1e-16:
                         is_open[i, k] = False
@@ -123,6 +102,9 @@ def respond_columns(
             if flips == 0:
                 break
         for k in range(rows):
+            total = 0.0
             for j in range(rows):
-                blocks[i, k, j] = compliance[i, k, j] + (softness * spread[k] * spread[j] if softness else 0.0)
+                blocks[i, k, j] = compliance[i, k, j] + softness * spread[k] * spread[j]
+                total += blocks[i, k, j]
+            give[i, k] = total if attempt == 0 else 0.0
     return changes

@@ -32,7 +32,7 @@ class ElasticWidths:
         self.pore = np.minimum(rock.pore_pressure - self.datum, self.stress - 1e3)
         self.inlets = mesh.span[mesh.well, EAST] > 0
         self._least_contrast = contrast[self.inlets].min()
-        self._perforated = self.inlets & (contrast <= self._least_contrast + 1.0)
+        self.perforated = self.inlets & (contrast <= self._least_contrast + 1.0)
         # Compliances, kept while a column's open cells stay the same.
         self.inverted, self.compliance = np.zeros((mesh.nx, mesh.nz), bool), np.zeros((mesh.nx, mesh.nz, mesh.nz))
         self.blocks = np.zeros_like(self.compliance)
@@ -43,21 +43,21 @@ class ElasticWidths:
 
     def start(self) -> tuple[Array, dict[str, Array]]:
         broken = np.zeros((self.mesh.nx, self.mesh.nz))
-        broken[0] = self._perforated
+        broken[0] = self.perforated
         memory = {"broken": broken, "tip": np.array(0), "largest": np.zeros(self.mesh.nx), "reach": np.zeros(())}
         return np.zeros(self.mesh.size), memory
 
     def seed_width(self, rate: float) -> float:
         """The width at which the pressure that drives this rate across one cell would hold that cell open."""
-        n, height = self._fluid.flow_index, self._perforated.sum() * self.mesh.dz
+        n, height = self._fluid.flow_index, self.perforated.sum() * self.mesh.dz
         friction = 2 * self._fluid.consistency * ((4 + 2 / n) * rate / height) ** n
         return float((friction * self.mesh.dx * height * np.pi / 2 / self.modulus) ** (1 / (2 * n + 2)))
 
     def first_step(self, rate: float) -> float:
-        """Long enough to open the first column part of the way, with its walls taking a third or less."""
-        area = self.mesh.dx * self.mesh.dz * self._perforated
+        """Long enough to open the first column part of the way, with its walls taking two thirds or less."""
+        area = self.mesh.dx * self.mesh.dz * self.perforated
         filling = area @ (0.3 * self.seed_width(rate) + 6 * self.spurt) / rate
-        return float(max(filling, (12 * area @ self.leakoff / rate) ** 2))
+        return float(max(filling, (6 * area @ self.leakoff / rate) ** 2))
 
     def begin(self, state: State, dt: float, rate: float, floor: Array) -> "_Opening":
         return _Opening(self, state, dt, rate, floor)
@@ -98,25 +98,22 @@ class _Opening:
 
     def __init__(self, model: ElasticWidths, state: State, dt: float, rate: float, floor: Array) -> None:
         mesh, self._model, self._state, self._floor = model.mesh, model, state, floor
-        self.flow_width, self.live, self.width = state.width, np.ones(mesh.size, bool), state.width.copy()
+        self.flow_width, self.width = state.width.copy(), state.width.copy()
+        self.live, self.give = np.ones(mesh.size, bool), np.zeros(mesh.size)
         self.least_inlet = model.seed_width(rate)
-        self.columns = count = min(int(np.flatnonzero(state.width > 0).max(initial=0)) // mesh.stride + 1, mesh.nx)
+        self.columns = count = min(int(np.flatnonzero(state.width > _WET).max(initial=0)) // mesh.stride + 2, mesh.nx)
         self.blocks = model.blocks[:count]
 
-        # A cell can take fluid if it, or a neighbour, is open.
-        held = mesh.columns(state.width)[: count + 2] > _WET
-        held[0, 1:-1] = model.inlets * (rate > 0)
-        self._wet = held[1:-1, 1:-1] | held[:-2, 1:-1] | held[2:, 1:-1] | held[1:-1, :-2] | held[1:-1, 2:]
-        width, packs = mesh.cells(state.width)[:count], mesh.cells(floor)[:count]
-        self._open = self._wet & (width > packs * (1 + 1e-9))
-        self._wet = np.ascontiguousarray(self._wet)
+        packs = mesh.cells(floor)[:count]
+        self._open = mesh.cells(state.width)[:count] > packs * (1 + 1e-9) + 1e-15
+        if rate > 0 and not self._open[0].any():
+            self._open[0] = model.perforated
 
         # Columns ahead of the last broken one take over its height, and fill one after another.
         tip, self._broken = int(state.memory["tip"]), state.memory["broken"].copy()
         behind = max(tip - 1, 0)
-        if tip:
-            inherited = self._broken[behind] * (mesh.cells(state.width)[behind] > 0)
-            self._broken[tip : tip + 2] = np.maximum(self._broken[tip : tip + 2], inherited)
+        inherited = self._broken[behind] * (mesh.cells(state.width)[behind] > 0 if tip else 1)
+        self._broken[tip:count] = np.maximum(self._broken[tip:count], inherited)
         rows = self._broken[behind]
         toughness = rows @ model.toughness / rows.sum()
         ahead = np.arange(count) - tip
@@ -135,9 +132,8 @@ class _Opening:
         """
         model, mesh, count = self._model, self._model.mesh, self.columns
         exposure = mesh.cells(self._state.exposure)[:count]
-        fresh = exposure == 0
-        coming = np.vstack([model.inlets, exposure[:-1]]) * (self._broken[:count] > 0.5)
-        exposed = np.where(fresh, coming, exposure) * self._wet
+        fresh = exposure < 1e-3
+        exposed = np.where(fresh, self._broken[:count] > 0.5, exposure)
         capacity, low, high = np.zeros(mesh.size), np.zeros(mesh.size), np.zeros(mesh.size)
         leaked = mesh.cells(self._state.leaked)[:count]
         mesh.cells(capacity)[:count] = carter_capacity(leaked, exposed, model.leakoff, model.spurt, dt)
@@ -148,13 +144,20 @@ class _Opening:
 
     def respond(self, pressure: Array, factor_change: float) -> bool:
         model, mesh, count = self._model, self._model.mesh, self.columns
-        opening = np.empty((count, mesh.nz))
+        opening, flowing, give = np.empty((3, count, mesh.nz))
+        # A cell can take fluid if it, or a neighbour, is open.
+        held = mesh.columns(self.flow_width)[: count + 2] > _WET
+        held[0, 1:-1] = model.inlets * (self.least_inlet > 0)
+        wet = held[1:-1, 1:-1] | held[:-2, 1:-1] | held[2:, 1:-1] | held[1:-1, :-2] | held[1:-1, 2:]
         changes = respond_columns(
-            model.stiffness, mesh.cells(pressure)[:count] - self._closing, self._plateau, self._wet, self._open,
-            self._filling, self._closings, model.inverted, model.compliance, self.blocks, opening, self._revise,
+            model.stiffness, mesh.cells(pressure)[:count] - self._closing, self._plateau, wet, self._open,
+            self._filling, self._closings, model.inverted, model.compliance, self.blocks, opening, flowing, give, self._revise,
         )  # fmt: skip
+        if self._revise:
+            mesh.cells(self.flow_width)[:count] = mesh.cells(self._floor)[:count] + flowing
         self._revise = True
         mesh.cells(self.width)[:count] = mesh.cells(self._floor)[:count] + opening
+        mesh.cells(self.give)[:count] = give
         return changes > 0
 
     def finish(self, width: Array) -> tuple[Array, dict[str, Array]]:

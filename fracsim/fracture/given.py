@@ -115,7 +115,7 @@ class _Opening:
             self._factor = self._balancing_factor(self._floor.sum() + free - capacity.sum())
             self.shape = self._given * (self._factor * self._given >= self._floor)
         self.width = np.maximum(self._factor * self._given, self._floor)
-        self.flow_width = 0.5 * (state.width + self.width)
+        self.flow_width, self.give = 0.5 * (state.width + self.width), np.zeros(mesh.size)
         self.leak = Leak(capacity, np.full(mesh.size, _FADE[0]), np.full(mesh.size, _FADE[1]))
 
     def _balancing_factor(self, volume: float) -> float:

@@ -14,13 +14,14 @@ class PhysicalStop(Exception):
 class Opening(Protocol):
     """How the widths at the end of one step answer the pressure. Piecewise linear."""
 
-    flow_width: Array  # the widths that conduct during the step
     live: Array  # the nodes that take part
     columns: int  # how many columns hold them
     least_inlet: float  # the least width that an inlet conducts with
     leak: Leak
 
     width: Array  # at the present pressure and factor
+    flow_width: Array  # the widths that conduct
+    give: Array  # how those answer the same rise of pressure in a whole column
     blocks: Array  # ∂width/∂pressure within each column; empty if there is none
     shape: Array | None  # ∂width/∂factor, where one factor on all widths balances the volume
 

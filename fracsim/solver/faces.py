@@ -2,7 +2,8 @@
 
 Two paths run side by side: slurry that flows without slip, and fluid that filters through the
 grains. Along each, the two half cells are in series, so their resistances add, and one jammed
-cell stops the first path. The width is the mean of the two, so that a front can advance.
+cell stops the first path. The face's w³ is the mean of w³ between the two widths, which is exact
+for steady flow along an elastic fracture, and lets a front advance.
 
 Newton's method linearises each face at its own `point`, which need not be the drive that the
 present pressures give: see `move_points`.
@@ -25,9 +26,13 @@ FACE = np.dtype(
         (name, "f8")
         for name in (
             # Fixed over a step.
-            "span",  # 0 where the face is shut
+            "length",  # 0 where the face takes no part
             "distance",
+            # From the widths.
+            "span",  # `length`, or 0 while the face is shut
             "width",
+            "low_give",  # ∂width/∂p of the low node
+            "high_give",
             # From the closure.
             "share",  # of the pressure drop that falls in the low cell
             "weight",  # drive = −∂p/∂n − weight − damping·flux
@@ -40,7 +45,7 @@ FACE = np.dtype(
             "floor",
             "stretch",  # seepage drive = stretch·drive + lift
             "lift",
-            "pack_flux",
+            "pack_speed",
             "pack_yield",
             "pack_stress",
             "pack_across",
@@ -50,7 +55,8 @@ FACE = np.dtype(
             "at_point",
             "flux",  # conservative, from the last linear solve
             "trial",  # the new linear law, at the present pressures
-            "conductance",
+            "push",  # change of flux = push·δp_low − pull·δp_high
+            "pull",
             "carried",  # the part of `flux` that flows without slip
             "mobility",  # no-slip flux per drive
         )
@@ -66,9 +72,9 @@ def _power(base: float, flow_index: float) -> float:
 
 
 @inner
-def _law(face: Record, drive: float) -> tuple[float, float, float, float]:
-    """The total flux and its slope; then the no-slip flux per drive, and that flux's slope."""
-    mobility = flow_slope = 0.0
+def _law(face: Record, drive: float) -> tuple[float, float, float, float, float]:
+    """The total flux, its slope and w·∂flux/∂w; then the no-slip flux per drive, and that flux's slope."""
+    mobility = flow_slope = scale = 0.0
     n, square = face.flow_index, drive * drive + face.across * face.across + 1e-60
     gradient = np.sqrt(square)
     stress = 0.5 * gradient * face.width
@@ -77,42 +83,66 @@ def _law(face: Record, drive: float) -> tuple[float, float, float, float]:
         scale = 0.25 * face.open * face.span * face.width**2 * rate / gradient
         mobility = scale * _plug_factor(n, face.threshold / stress)
         flow_slope = mobility + (2 * scale - 3 * mobility) * drive * drive / square  # Rabinowitsch's relation
-    flux, slope = (mobility + face.floor) * drive, flow_slope + face.floor
-    if face.pack_flux > 0:
+    floor = face.floor * face.span * face.width**3
+    flux, slope, widening = (mobility + floor) * drive, flow_slope + floor, (2 * scale + 3 * floor) * drive
+    if face.pack_speed > 0:
         seep = face.stretch * drive + face.lift
         square = seep * seep + face.pack_across * face.pack_across + 1e-60
         gradient = np.sqrt(square)
         secant = tangent = face.pack_floor
         if gradient > face.pack_yield:
-            speed = face.pack_flux * _power((gradient - face.pack_yield) / face.pack_stress, n)
+            speed = face.pack_speed * _power((gradient - face.pack_yield) / face.pack_stress, n)
             secant += speed / gradient
             tangent = secant + speed * (1 / (n * (gradient - face.pack_yield)) - 1 / gradient) * seep * seep / square
-        flux += secant * seep
-        slope += tangent * face.stretch
-    return flux, slope, mobility, flow_slope
+        section = face.span * face.width
+        flux += section * secant * seep
+        slope += section * tangent * face.stretch
+        widening += section * secant * seep
+    return flux, slope, widening, mobility, flow_slope
 
 
 @kernel
-def open_faces(faces: Array, cells: Array, mesh: Mesh, live: Array, least_inlet: float) -> None:
-    """Fill in what is fixed over a step. An inlet conducts as if it were `least_inlet` wide, or more."""
+def open_faces(faces: Array, cells: Array, mesh: Mesh, live: Array) -> None:
+    """Fill in what is fixed over a step."""
     for low in range(cells.size):
         for side in (EAST, NORTH):
             face = faces[low, side]
-            face.span = face.conductance = face.trial = face.carried = face.mobility = face.damping = 0.0
+            face.length = face.span = face.push = face.pull = face.trial = face.damping = face.at_point = 0.0
             high = low + (1 if side == NORTH else mesh.stride)
             if mesh.span[low, side] > 0 and live[low] and live[high]:
                 first, second = cells[low].width, cells[high].width
-                face.distance, face.width = mesh.dz if side == NORTH else mesh.dx, 0.5 * (first + second)
+                face.length, face.distance = mesh.span[low, side], mesh.dz if side == NORTH else mesh.dx
                 face.low = low if first > 1e-3 * second else high
                 face.high = high if second > 1e-3 * first else low
                 if not (mesh.real[low] and mesh.real[high]):
                     face.distance *= 0.5
-                    face.width = first if mesh.real[low] else max(second, least_inlet)
                     face.low = face.high = low if mesh.real[low] else high
-                if face.width > _LEAST_WIDTH:
-                    face.span = mesh.span[low, side]
-            if face.span == 0:
+            else:
                 face.flux = face.point = 0.0
+
+
+@kernel
+def set_widths(faces: Array, cells: Array, width: Array, give: Array, mesh: Mesh, least_inlet: float) -> None:
+    """Take the widths that conduct, and their answer to pressure. An inlet is `least_inlet` wide, or more."""
+    for low in range(cells.size):
+        cells[low].width = max(width[low], 0.0)
+        for side in (EAST, NORTH):
+            face = faces[low, side]
+            if face.length == 0:
+                continue
+            high = low + (1 if side == NORTH else mesh.stride)
+            a, b = max(width[low], 0.0), max(width[high], 0.0)
+            if not mesh.real[low]:
+                face.width, face.low_give, face.high_give = max(b, least_inlet), 0.0, give[high] * (b > least_inlet)
+            elif not mesh.real[high]:
+                face.width, face.low_give, face.high_give = a, give[low], 0.0
+            else:
+                face.width = a if a == b else np.cbrt(0.25 * (a + b) * (a * a + b * b))
+                face.low_give = give[low] * (2 * a * a + (a + b) ** 2) / (12 * face.width**2 + 1e-300)
+                face.high_give = give[high] * (2 * b * b + (a + b) ** 2) / (12 * face.width**2 + 1e-300)
+            face.span = face.length
+            if face.width <= _LEAST_WIDTH:
+                face.span = face.push = face.pull = face.trial = face.flux = face.point = face.at_point = 0.0
 
 
 @kernel
@@ -121,7 +151,7 @@ def set_laws(faces: Array, cells: Array, floor: float) -> None:
     for node in range(cells.size):
         for side in (EAST, NORTH):
             face = faces[node, side]
-            if face.span == 0:
+            if face.length == 0:
                 continue
             a, b = cells[face.low], cells[face.high]
             face.share = share = a.resistance / (a.resistance + b.resistance)
@@ -146,14 +176,14 @@ def set_laws(faces: Array, cells: Array, floor: float) -> None:
             # Below its yield stress, or at rest if it thins with shear, a fluid has no mobility of its own.
             least = floor if face.flow_index < 1 or face.threshold > 0 else 0.0
             fluidity = SHEAR_RATE / (face.resistance + face.threshold)
-            face.floor = least * face.open * face.span * face.width**3 / 12 * fluidity
+            face.floor = least * face.open * fluidity / 12
             first, second = share * a.fullness, (1 - share) * b.fullness
-            face.pack_flux = 0.0
+            face.pack_speed = 0.0
             if first + second > 1e-3:
-                face.pack_flux = face.span * face.width * (first * a.pack_speed + second * b.pack_speed)
+                face.pack_speed = first * a.pack_speed + second * b.pack_speed
                 face.pack_yield = (first * a.pack_yield + second * b.pack_yield) / (first + second)
                 face.pack_stress = (first * a.pack_stress + second * b.pack_stress) / (first + second)
-                face.pack_floor = least * face.pack_flux / (face.pack_yield + face.pack_stress)
+                face.pack_floor = least * face.pack_speed / (face.pack_yield + face.pack_stress)
 
 
 @inner
@@ -182,11 +212,11 @@ def move_points(faces: Array, pressure: Array, stride: int, leap: float, afresh:
                     continue
             if face.flow_index == 1 and face.threshold == 0:
                 continue
-            brisk = face.open * face.span * face.width**2 * SHEAR_RATE + face.pack_flux
+            brisk = face.span * face.width * (face.open * face.width * SHEAR_RATE + face.pack_speed)
             target = max(abs(face.flux), min(leap, 0.01 * brisk), 1e-9 * brisk)
             rest = 0.0 if face.open > 0 else -face.lift / face.stretch
             for attempt in range(12):
-                flux, slope, _, _ = _law(face, face.point)
+                flux, slope, _, _, _ = _law(face, face.point)
                 if abs(flux) <= (1.2 if attempt else 2.0) * target:
                     break
                 if attempt == 0:
@@ -231,7 +261,7 @@ def linearise(faces: Array, cells: Array, pressure: Array, stride: int, dt: floa
             face = faces[node, side]
             if face.span == 0:
                 continue
-            flux, slope, mobility, flow_slope = _law(face, face.point)
+            flux, slope, widening, mobility, flow_slope = _law(face, face.point)
             if side == NORTH and dt > 0:
                 a, b = cells[face.low], cells[face.high]
                 layering = a.fluid_weight - b.fluid_weight + (a.phi * a.buoyancy - b.phi * b.buoyancy) * (1 + a.lead)
@@ -241,7 +271,10 @@ def linearise(faces: Array, cells: Array, pressure: Array, stride: int, dt: floa
             relief = 1 / (1 + face.damping * slope)
             face.at_point, face.mobility = flux, mobility
             face.trial = relief * (flux + slope * (drive - face.point))
-            face.conductance = relief * slope / face.distance
+            # A cell that widens passes more. The bounds keep the matrix diagonally dominant.
+            conductance, widening = slope / face.distance, widening / face.width * min(2 * abs(face.flux / (flux + 1e-300)), 1.0)
+            face.push = relief * max(conductance + widening * face.low_give, 0.05 * conductance)
+            face.pull = relief * max(conductance - widening * face.high_give, 0.05 * conductance)
             face.carried = mobility * face.point + (face.flux - flux) * flow_slope / (slope + 1e-300)
             mismatch += (face.trial - face.flux) ** 2
             total += face.flux**2
@@ -258,7 +291,7 @@ def apply_change(faces: Array, change: Array, stride: int) -> Array:
             face = faces[node, side]
             if face.span > 0:
                 high = node + (1 if side == NORTH else stride)
-                face.trial += face.conductance * (change[node] - change[high])
+                face.trial += face.push * change[node] - face.pull * change[high]
                 face.flux = face.trial
                 outflow[node] += face.flux
                 outflow[high] -= face.flux

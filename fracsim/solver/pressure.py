@@ -18,11 +18,11 @@ from . import faces as kernels
 from .boundaries import Boundaries
 from .linear import factorise
 from .materials import Materials
-from .mesh import EAST, NORTH, Mesh
+from .mesh import EAST, Mesh
 from .slurry import CELL, close_cells, describe_cells
 from .state import State
 
-_MOST_PASSES = 80
+_MOST_PASSES = 50
 _REFRESHED_PASSES = 12  # after these the closures are held, and Newton's method is exact
 _SOFTNESS = 1e-16  # 1/Pa: damps the change of pressure in a pocket that nothing else holds
 _DRIVES = ("drive_x", "drive_z", "sag", "seep_x", "seep_z")
@@ -69,7 +69,7 @@ class PressureSolver:
         live = opening.live.copy()
         live[mesh.well] = rate > 0
         live[(opening.columns + 1) * mesh.stride : -mesh.stride] = False
-        kernels.open_faces(self.faces, self.cells, mesh, live, opening.least_inlet)
+        kernels.open_faces(self.faces, self.cells, mesh, live)
         end = (opening.columns + 2) * mesh.stride
         cells, faces = self.cells[:end], self.faces[:end]
 
@@ -82,6 +82,9 @@ class PressureSolver:
         typical = np.sqrt(np.mean(faces["flux"] ** 2)) + idle
         for solves in range(_MOST_PASSES):
             refresh = solves <= _REFRESHED_PASSES
+            moved = leak.respond(pressure) | opening.respond(pressure, system.factor_change)
+            if solves == 0 or opening.blocks.size:
+                kernels.set_widths(faces, cells, opening.flow_width, opening.give, mesh, opening.least_inlet)
             if solves == 0:
                 kernels.set_laws(faces, cells, numerics.mobility_floor)
             overshoot = kernels.move_points(faces, pressure, mesh.stride, 0.03 * typical, solves == 0)
@@ -92,10 +95,9 @@ class PressureSolver:
             mismatch, total, count = kernels.linearise(faces, cells, pressure, mesh.stride, dt * refresh)
             mismatch += overshoot + system.check_valves(solves)
             typical = np.sqrt(total / max(count, 1)) + idle
-            moved = leak.respond(pressure) | opening.respond(pressure, system.factor_change) | system.backflow
             if not np.isfinite(mismatch):
                 break
-            if solves and not moved and mismatch <= count * (numerics.tolerance * typical) ** 2:
+            if solves and not (moved or system.backflow) and mismatch <= count * (numerics.tolerance * typical) ** 2:
                 system.check_balance()
                 idle_pressure = self._boundaries.idle_pressure(pressure, self.cells) if rate == 0 else None
                 return Flow(
@@ -119,6 +121,7 @@ class _System:
         self._mesh, self._faces, self._opening, self._rate = mesh, faces, opening, rate
         self._scale = mesh.area / dt
         self._content = state.fluids.sum(axis=1) + state.solids
+        self._leaked = state.leaked.sum()
         self._active = opening.live & mesh.real
         self._active[(opening.columns + 1) * mesh.stride :] = False
         self._softness = self._scale * _SOFTNESS * (state.width + 1e-4)
@@ -143,7 +146,7 @@ class _System:
             reopens = (inlets["point"] > 0) & (inlets["trial"] > 0) & (solves < 2 * _REFRESHED_PASSES)
             self._shut = (inlets["flux"] < 0) | (self._shut & ~reopens)
         shut = inlets[self._shut]
-        inlets["trial"][self._shut] = inlets["conductance"][self._shut] = 0
+        inlets["trial"][self._shut] = inlets["push"][self._shut] = inlets["pull"][self._shut] = 0
         return -float(np.sum((shut["trial"] - shut["flux"]) ** 2))
 
     def _residual(self, width: Array, leak: Array) -> Array:
@@ -151,24 +154,21 @@ class _System:
 
     def solve(self) -> None:
         mesh, opening, faces = self._mesh, self._opening, self._faces
-        conductance, shape = np.ascontiguousarray(faces["conductance"]), opening.shape
+        shape, first = opening.shape, slice(mesh.stride + 1, mesh.stride + 1 + mesh.nz)
         diagonal = self._scale * opening.leak.slope + self._softness
-        # The well draws `pull`·(change of pressure) less for each cell's rise.
-        pull = np.roll(conductance[:, EAST] * (np.arange(mesh.size) < mesh.stride), mesh.stride)
+        push, pull = np.zeros(mesh.size), np.zeros(mesh.size)  # between the well and each cell
+        push[first], pull[first] = self._inlets["push"], self._inlets["pull"]
         if self._anchor is not None:
-            pull[self._anchor] = conductance.max() + 1e6 * self._softness[self._anchor]
+            pull[self._anchor] = faces["push"].max() + 1e6 * self._softness[self._anchor]
             diagonal[self._anchor] += pull[self._anchor]
-        try:
-            solve = factorise(mesh, opening.columns, conductance, diagonal, opening.blocks, self._scale)
-        except np.linalg.LinAlgError as error:
-            raise NotConverged(str(error), int(conductance[:, NORTH].argmax())) from None
+        solve = factorise(mesh, opening.columns, faces, diagonal, opening.blocks, self._scale)
         unit, gain = np.zeros(mesh.size), 0.0  # what one unit of the extra unknown does to pressure and rate
         if shape is not None:
             unit = solve(-self._scale * shape)
             gain = -pull @ unit
         elif self._rate > 0:
-            unit = solve(pull)
-            gain = pull @ (1 - unit)
+            unit = solve(push)
+            gain = push.sum() - pull @ unit
             unit[mesh.well] = 1
 
         width, leak, self.factor_change = opening.width.copy(), opening.leak.amount.copy(), 0.0
@@ -193,11 +193,11 @@ class _System:
                 break
 
     def _error(self, width: Array, leak: Array) -> float:
-        """The volume that the step fails to place, as a share of all that it handles."""
+        """The volume that the step fails to place, as a share of all that the job has handled."""
         missed = np.abs(self._residual(width, leak)).sum() + abs(self._rate - self._inlets["flux"].sum())
-        return float(missed / (self._scale * (self._content.sum() + leak.sum()) + self._rate + 1e-300))
+        return float(missed / (self._scale * (self._content.sum() + self._leaked) + self._rate + 1e-300))
 
     def check_balance(self) -> None:
         width, leak = self._opening.width, self._opening.leak.amount
-        if not self._error(width, leak) < 1e-9 and self._content.max() + self._rate / self._scale > 1e-9:
+        if not self._error(width, leak) < 1e-9:
             raise NotConverged("the volume did not balance", int(np.abs(self._residual(width, leak)).argmax()))

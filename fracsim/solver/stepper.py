@@ -51,6 +51,7 @@ class Simulation:
             weight = phi * (density - materials.fluids["density"][0]) * materials.gravity
         fluids[:, 0] = width - suspended.sum(axis=1)
         species = fluids.shape[1] + suspended.shape[1]
+        pressure = weight * (keys.grid.height / 2 - mesh.z)
         return State(
             time=0.0,
             step=self.case.interval / 16 * keys.numerics.step_scale,
@@ -60,7 +61,7 @@ class Simulation:
             settled=np.zeros_like(suspended),
             leaked=np.zeros(mesh.size),
             exposure=1.0 * (width > 0),
-            pressure=mesh.field(weight * (keys.grid.height / 2 - mesh.z)),
+            pressure=mesh.field(self.model.dry_pressure - self.boundaries.offset(mesh.z) if self.elastic else pressure),
             well_pressure=0.0,
             slurry_flux=np.zeros((mesh.size, 2)),
             proppant_flux=np.zeros((mesh.size, 2)),
