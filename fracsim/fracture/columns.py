@@ -105,6 +105,6 @@ def respond_columns(
             total = 0.0
             for j in range(rows):
                 blocks[i, k, j] = compliance[i, k, j] + softness * spread[k] * spread[j]
-                total += blocks[i, k, j]
-            give[i, k] = total if attempt == 0 else 0.0
+                total += compliance[i, k, j]
+            give[i, k] = total if attempt == 0 and softness == 0 else 0.0
     return changes

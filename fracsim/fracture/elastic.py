@@ -121,7 +121,12 @@ class _Opening:
         self._filling, self._closings = np.ones(count, bool), np.zeros((count, mesh.nz + 1), int)
         closing = model.stress + model.toughness / np.sqrt(2 * mesh.dz) * (1 - self._broken[:count])
         self._closing = closing + packs @ model.stiffness
-        self._revise = False
+        # The widths that conduct follow the iteration. In the thin columns near a tip, where cells open and
+        # shut, they follow it half way, and only at first: held widths leave a problem that is monotone.
+        free = (mesh.cells(state.width)[:count] - packs).max(axis=1, keepdims=True)
+        thin = free <= 0.6 * free.max()
+        self._trust, self._last_pass = np.where(thin, 0.5, 1.0), np.where(thin, 3, 12)
+        self._passes, self._widest = 0, 2 * (state.width.max() + self.least_inlet)
         self.leak = self._leak(dt, closing + self._plateau[:, None])
 
     def _leak(self, dt: float, opening_pressure: Array) -> Leak:
@@ -151,13 +156,15 @@ class _Opening:
         wet = held[1:-1, 1:-1] | held[:-2, 1:-1] | held[2:, 1:-1] | held[1:-1, :-2] | held[1:-1, 2:]
         changes = respond_columns(
             model.stiffness, mesh.cells(pressure)[:count] - self._closing, self._plateau, wet, self._open,
-            self._filling, self._closings, model.inverted, model.compliance, self.blocks, opening, flowing, give, self._revise,
+            self._filling, self._closings, model.inverted, model.compliance, self.blocks, opening, flowing, give, self._passes > 0,
         )  # fmt: skip
-        if self._revise:
-            mesh.cells(self.flow_width)[:count] = mesh.cells(self._floor)[:count] + flowing
-        self._revise = True
-        mesh.cells(self.width)[:count] = mesh.cells(self._floor)[:count] + opening
-        mesh.cells(self.give)[:count] = give
+        packs, conducting = mesh.cells(self._floor)[:count], mesh.cells(self.flow_width)[:count]
+        if self._passes:
+            new = np.clip(packs + flowing, 0.5 * mesh.cells(self._state.width)[:count], self._widest)
+            conducting += self._trust * (self._passes <= self._last_pass) * (new - conducting)
+        self._passes += 1
+        mesh.cells(self.width)[:count] = packs + opening
+        mesh.cells(self.give)[:count] = give * (self._passes <= self._last_pass)
         return changes > 0
 
     def finish(self, width: Array) -> tuple[Array, dict[str, Array]]:

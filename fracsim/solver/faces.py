@@ -140,6 +140,8 @@ def set_widths(faces: Array, cells: Array, width: Array, give: Array, mesh: Mesh
                 face.width = a if a == b else np.cbrt(0.25 * (a + b) * (a * a + b * b))
                 face.low_give = give[low] * (2 * a * a + (a + b) ** 2) / (12 * face.width**2 + 1e-300)
                 face.high_give = give[high] * (2 * b * b + (a + b) ** 2) / (12 * face.width**2 + 1e-300)
+            if side == NORTH:  # a column that widens as a whole drives no more flow within itself
+                face.low_give = face.high_give = 0.0
             face.span = face.length
             if face.width <= _LEAST_WIDTH:
                 face.span = face.push = face.pull = face.trial = face.flux = face.point = face.at_point = 0.0
