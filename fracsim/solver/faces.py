@@ -212,8 +212,8 @@ def move_points(faces: Array, pressure: Array, stride: int, leap: float, afresh:
                 face.point = _drive(face, pressure, node, high) - face.damping * face.flux
                 if face.threshold == 0 and abs(face.flux - face.at_point) < 0.3 * abs(face.at_point):
                     continue
-            if face.flow_index == 1 and face.threshold == 0:
-                continue
+            if (face.flow_index == 1 and face.threshold == 0) or (node < stride and face.point < 0):
+                continue  # a linear law, or an inlet that will shut
             brisk = face.span * face.width * (face.open * face.width * SHEAR_RATE + face.pack_speed)
             target = max(abs(face.flux), min(leap, 0.01 * brisk), 1e-9 * brisk)
             rest = 0.0 if face.open > 0 else -face.lift / face.stretch
