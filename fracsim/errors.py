@@ -7,3 +7,5 @@ class CaseError(ValueError):
 
 class RunError(RuntimeError):
     """A run that could not go on for a reason other than its physics. Exit status 1."""
+
+    result: object = None  # the frames so far, of a run that wrote no file

@@ -50,6 +50,10 @@ class Case:
     def wings(self) -> int:
         return self.keys.fracture.wings or 1
 
+    @property
+    def stage_names(self) -> list[str]:
+        return [stage.name or f"stage {index + 1}" for index, stage in enumerate(self.keys.schedule)]
+
     def to_yaml(self) -> str:
         """The resolved case: a case file that gives the same run."""
         tree = self.keys.model_dump(mode="json", by_alias=True, exclude_none=True)

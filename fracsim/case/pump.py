@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Record
 from .schema import Proppant, Stage
 
 # Over a segment, the slurry rate and the volume fraction each run linearly between two values.
@@ -52,11 +52,20 @@ class Pump:
         ends = self.segments["end"]
         return min(int(ends.searchsorted(time, "left" if side == "before" else "right")), ends.size - 1)
 
-    def at(self, time: float) -> tuple[float, float, int]:
-        """Rate, volume fraction and stage index, just before `time`."""
-        index = np.array([self._index(time, "before")])
-        rate, fraction = self._within(index, np.array([time]))
-        return float(rate[0]), float(fraction[0]), int(self.segments["stage"][index[0]])
+    def at(self, time: float) -> tuple[float, float, Record]:
+        """Rate, volume fraction and segment, just before `time`."""
+        index = np.array([self._index(time * (1 - 1e-12), "before")])
+        rate, fraction = self._within(index, np.minimum(time, self.segments["end"][index]))
+        return max(float(rate[0]), 0.0), max(float(fraction[0]), 0.0), self.segments[index[0]]
+
+    def history(self, time: float) -> Array:
+        """A table that two pumps share only if they are the same up to `time`."""
+        if time == 0:
+            return np.zeros((0, 7))
+        past = self.segments[: self._index(time * (1 - 1e-12), "before") + 1].copy()
+        past["rate"][-1, 1], past["fraction"][-1, 1], _ = self.at(time)
+        past["end"][-1] = time
+        return np.column_stack([past[name] for name in ("end", "rate", "fraction", "fluid", "proppant")])
 
     def between(self, start: float, end: float) -> Pumped:
         """The exact volumes pumped between two times."""

@@ -53,6 +53,9 @@ class GivenWidths:
     def at(self, time: float) -> Array:
         return self.mesh.field(self.widths.at(time).reshape(self.mesh.nx, self.mesh.nz))
 
+    def closure_stress(self, z: float) -> float:
+        return 0.0
+
     def start(self) -> tuple[Array, dict[str, Array]]:
         return self.at(0.0), {"factor": np.ones(())}
 

@@ -36,6 +36,9 @@ class WidthModel(Protocol):
     datum: float  # the pressure that the solver's are counted from
     dry_pressure: float  # what to report where no fluid has been
 
+    def closure_stress(self, z: float) -> float:
+        """The solver's pressure in the well before the job starts. Net pressure is counted from it."""
+
     def start(self) -> tuple[Array, dict[str, Array]]:
         """The widths and the memory at time 0."""
 

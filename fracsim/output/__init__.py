@@ -1,1 +1,1 @@
-"""The netCDF output and the checkpoint."""
+"""The output file and the checkpoint."""

@@ -12,6 +12,7 @@ from ..errors import RunError
 from ..fracture.elastic import ElasticWidths
 from ..fracture.given import GivenWidths
 from ..fracture.protocol import PhysicalStop, WidthModel
+from . import events, validity
 from .boundaries import Boundaries
 from .materials import build_materials
 from .mesh import build_mesh
@@ -62,7 +63,7 @@ class Simulation:
             leaked=np.zeros(mesh.size),
             exposure=1.0 * (width > 0),
             pressure=mesh.field(self.model.dry_pressure - self.boundaries.offset(mesh.z) if self.elastic else pressure),
-            well_pressure=0.0,
+            well_pressure=self.model.closure_stress(self.boundaries.well_height),
             slurry_flux=np.zeros((mesh.size, 2)),
             proppant_flux=np.zeros((mesh.size, 2)),
             face_drive=np.zeros((mesh.size, 2)),
@@ -94,7 +95,7 @@ class Simulation:
         return np.maximum(pack, np.minimum(np.sqrt(pack * trace) * (pack < trace), state.width))
 
     def _attempt(self, state: State, end: float) -> tuple[State | None, float]:
-        """One step. Also returns its length over the length that it should have had; no state if that is too much."""
+        """One step, and its length over the length that it should have had. No state if that is too much."""
         mesh, materials, dt = self.mesh, self.materials, end - state.time
         scale, pumped = self.case.keys.numerics.step_scale, self._pumped(state, end)
         rate, weight = pumped.slurry / dt, 0.0
@@ -142,20 +143,13 @@ class Simulation:
             notes=notes,
         ), excess
 
-    def advance(self, state: State, until: float) -> State:
-        """One accepted step, which ends at `until` or at the end of a stage if either is near.
-
-        Raises PhysicalStop, or RunError if no step converges.
-        """
-        keys, landings = self.case.keys, self.case.pump.landings
-        self.model.check(state)
-        coming = landings[min(landings.searchsorted(state.time * (1 + 1e-12), "right"), landings.size - 1)]
-        until = float(coming) if coming < until * (1 - 1e-12) else until
-        step = min(state.step, keys.numerics.max_step or np.inf)
+    def _take(self, state: State, until: float) -> State:
+        """Try steps towards `until`, each shorter than the last, until one is accepted."""
+        step = min(state.step, self.case.keys.numerics.max_step or np.inf)
         if not state.width.any() and not state.leaked.any():
             rate = self._pumped(state, until).slurry / (until - state.time)
             step = (rate and self.model.first_step(rate)) or step
-        trouble, rejected = None, 0
+        trouble = None
         for rejected in range(_MOST_ATTEMPTS):
             count = ceil((until - state.time) / step * (1 - 1e-9))
             end = until if count <= 1 else state.time + (until - state.time) / count
@@ -168,28 +162,67 @@ class Simulation:
                 trouble, step = error, dt / 3
                 continue
             except InletBlocked:
-                if self._pumped(state, end).slurry > 1e-3 * self.mesh.area * self.mesh.cells(state.width)[0].max() and rejected < 8:
-                    step = dt / 3
-                    continue
-                if not self.elastic:
-                    raise PhysicalStop("screen-out at the well: proppant has packed every inlet") from None
-                return self.advance(self._stop_pump(state, "well_screen_out_time"), until)
+                inlet_volume = self.mesh.area * self.mesh.cells(state.width)[0].max()
+                if rejected >= 8 or self._pumped(state, end).slurry <= 1e-3 * inlet_volume:
+                    raise
+                step = dt / 3
+                continue
             if after is None:
                 step = dt / min(excess, 10)
-                continue
-            if self._pumped(state, end).slurry > 0 and self.well_pressure(after) > (keys.max_pressure or np.inf):
-                before, now = self.well_pressure(state), self.well_pressure(after)
-                allowed = abs((keys.max_pressure or 0) - self.model.datum)
-                if now - (keys.max_pressure or 0) > 0.01 * allowed and rejected < 4:
-                    step = dt * max(min(((keys.max_pressure or 0) + 0.005 * allowed - before) / (now - before), 0.9), 0.1)
-                    continue
-                after = self._stop_pump(after, "max_pressure_time")
-            after.notes["rejected_steps"] = after.notes.get("rejected_steps", 0) + rejected
-            return replace(after, step=min(step * _GROWTH, dt / max(excess, 1e-9), self.case.interval))
+            elif rejected < 4 and (share := self._share_within_limit(state, after)) < 1:
+                step = dt * share
+            else:
+                after.notes["rejected_steps"] = after.notes.get("rejected_steps", 0) + rejected
+                return replace(after, step=min(step * _GROWTH, dt / max(excess, 1e-9), self.case.interval))
         raise RunError(self._explain(state, trouble))
 
-    def _stop_pump(self, state: State, reason: str) -> State:
-        return replace(state, notes=state.notes | {"pump_stop_time": state.time, reason: state.time})
+    def _share_within_limit(self, before: State, after: State) -> float:
+        """The share of a step that would end just above `max_pressure`; 1 if it is not far above."""
+        limit = self.case.keys.max_pressure
+        if limit is None or (after.injected == before.injected).all():
+            return 1.0
+        start, end = self.well_pressure(before), self.well_pressure(after)
+        margin = 0.01 * abs(limit - self.model.datum)
+        if end <= limit + margin or end <= start:
+            return 1.0
+        return min(max((limit + margin / 2 - start) / (end - start), 0.1), 0.9)
+
+    def advance(self, state: State, until: float) -> State:
+        """One accepted step, which ends at `until` or at the end of a stage if either is near.
+
+        Raises PhysicalStop, or RunError if no step converges.
+        """
+        self.model.check(state)
+        landings = self.case.pump.landings
+        coming = landings[min(landings.searchsorted(state.time * (1 + 1e-12), "right"), landings.size - 1)]
+        until = float(coming) if coming < until * (1 - 1e-12) else until
+        try:
+            after = self._take(state, until)
+        except InletBlocked:
+            if not self.elastic:
+                raise PhysicalStop("screen-out at the well: proppant has packed every inlet") from None
+            blocked = {"screen_out_time": state.time, "screen_out_x": 0.0, "at_well": True}
+            blocked["screen_out_z"] = self.boundaries.well_height
+            state = replace(state, notes=blocked | state.notes | {"pump_stop_time": state.time})
+            after = self._take(state, until)
+        self._observe(state, after)
+        return after
+
+    def _observe(self, before: State, after: State) -> None:
+        """Add to the notes of a state that has just been accepted."""
+        pumped = self._pumped(before, after.time)
+        if pumped.slurry == 0:
+            if isinstance(self.model, ElasticWidths):
+                events.watch_closure(before, after, self._floor(before), self.mesh.field(self.model.stress))
+            return
+        length = self.model.measure(after)["half_length"]
+        after.notes["shut_in_time"] = after.time
+        validity.tally(after, pumped, after.time - before.time, length, self.case, self.mesh)
+        if self.elastic:
+            events.forget_closure(after)
+            events.watch_tip(after, length, self.mesh, self.materials)
+        if self.well_pressure(after) > (self.case.keys.max_pressure or np.inf):
+            after.notes.update(pump_stop_time=after.time, max_pressure_time=after.time)
 
     def _explain(self, state: State, trouble: NotConverged | None) -> str:
         what, where = "the time step shrank to nothing", ""

@@ -1,0 +1,99 @@
+"""Checkpoints: the solver's whole state, and enough of the case to tell whether its past has changed.
+
+The file is a NumPy .npz archive without pickles. Its `header` is JSON, and holds the `format_version`.
+"""
+
+import hashlib
+import json
+import zipfile
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..case.load import Case
+from ..errors import CaseError
+from ..solver.state import State
+from .files import replacing
+
+FORMAT_VERSION = 1
+
+
+class Checkpoint(NamedTuple):
+    state: State
+    frames: int  # written so far at 0 and at multiples of the interval
+    interval: float
+
+
+def checkpoint_path(output: Path) -> Path:
+    return output.with_name(output.name + ".checkpoint")
+
+
+def _settings(case: Case) -> dict[str, Any]:
+    """All that shapes a run, but for its schedule. The order of the materials counts."""
+    tree = case.keys.model_dump(mode="json", by_alias=True, exclude={"name", "schedule", "output"})
+    tree |= {name: list(tree[name].items()) for name in ("fluids", "proppants")}
+    if case.widths is not None:  # by content, so that a folder can be moved
+        parts = (case.widths.times, case.widths.values, case.widths.along_x, case.widths.along_z)
+        tree["fracture"] |= {"file": None, "width": hashlib.sha256(b"".join(p.tobytes() for p in parts)).hexdigest()}
+    return json.loads(json.dumps(tree))
+
+
+def write_checkpoint(output: Path, checkpoint: Checkpoint, case: Case) -> None:
+    state = checkpoint.state
+    values = {field.name: getattr(state, field.name) for field in fields(state)}
+    arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    header = {
+        "format_version": FORMAT_VERSION,
+        "frames": checkpoint.frames,
+        "interval": checkpoint.interval,
+        "settings": _settings(case),
+        "state": {name: value for name, value in values.items() if name not in (*arrays, "memory")},
+    }
+    arrays |= {f"memory.{name}": value for name, value in state.memory.items()}
+    arrays |= {"pumped": case.pump.history(state.time), "header": np.array(json.dumps(header, default=float))}
+    with replacing(checkpoint_path(output)) as partial, partial.open("wb") as file:
+        np.savez(file, **arrays)  # type: ignore[arg-type]
+
+
+def _difference(old: Any, new: Any, key: str) -> str:
+    """The first key whose value has changed."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        name = next(name for name in old if old[name] != new.get(name))
+        return _difference(old[name], new.get(name), f"{key}.{name}")
+    return key
+
+
+def _check_past(case: Case, header: dict[str, Any], pumped: Array) -> None:
+    time, settings = header["state"]["time"], _settings(case)
+    changed = [_difference(old, settings[key], key) for key, old in header["settings"].items() if old != settings[key]]
+    if case.keys.output.interval not in (None, header["interval"]):
+        changed.append("output.interval")
+    now = case.pump.history(time)
+    if case.pump.duration < time * (1 - 1e-12) or now.shape != pumped.shape or not np.allclose(now, pumped, 1e-12, 0):
+        changed.append("schedule")
+    if changed:
+        raise CaseError(
+            f"{case.inputs[0]}: {', '.join(changed)}: differs from the run that is to be resumed, which stands "
+            f"at t = {time:.6g} s. Only the schedule after that time may change. Put it back, or start again "
+            "with --overwrite."
+        )
+
+
+def read_checkpoint(output: Path, case: Case) -> Checkpoint:
+    """The checkpoint beside an output. Raises CaseError unless this case can go on from it."""
+    path = checkpoint_path(output)
+    try:
+        with path.open("rb") as file, np.load(file) as archive:
+            arrays = dict(archive)
+        header = json.loads(arrays.pop("header").item())
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+        reason = getattr(error, "strerror", None) or "it is damaged"
+        raise CaseError(f"{path}: cannot be read ({reason}). Start again with --overwrite.") from None
+    if header["format_version"] > FORMAT_VERSION:
+        raise CaseError(f"{path}: was written by a later fracsim. Upgrade to resume it.")
+    _check_past(case, header, arrays.pop("pumped"))
+    memory = {name.removeprefix("memory."): arrays.pop(name) for name in list(arrays) if name.startswith("memory.")}
+    return Checkpoint(State(**header["state"], **arrays, memory=memory), header["frames"], header["interval"])

@@ -1,0 +1,164 @@
+"""From the solver's state to the variables and the attributes of the output."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..arrays import Array
+from ..errors import RunError
+from ..physics.drag import pack_permeability
+from ..solver import validity
+from ..solver.mesh import EAST, NORTH
+from ..solver.state import State
+from ..solver.stepper import Simulation
+from .variables import FORMAT_VERSION
+
+Frame = dict[str, Any]
+_EVENTS = ("screen_out_time", "screen_out_x", "screen_out_z", "closure_time", "pump_stop_time", "max_pressure_time")
+_COUNTS = ("steps", "rejected_steps", "linear_solves", "steps_with_held_closure")
+
+
+def coordinates(simulation: Simulation) -> dict[str, Array]:
+    keys, mesh = simulation.case.keys, simulation.mesh
+    names = {"fluid": keys.fluids, "proppant": keys.proppants}
+    return {"z": mesh.z, "x": mesh.x} | {key: np.array(list(known)) for key, known in names.items() if known}
+
+
+def _ratio(above: Array, below: Array) -> Array:
+    return np.divide(above, below, out=np.zeros_like(above), where=below > 0)
+
+
+def _flow_fields(simulation: Simulation, state: State) -> Frame:
+    mesh, width = simulation.mesh, simulation.mesh.cells(state.width)
+    pressure = mesh.cells(state.pressure) + simulation.boundaries.offset(mesh.z)
+    if simulation.elastic:  # a shut cell holds no fluid, and its pressure in the solver is only a device
+        pressure = np.where(width > 0, pressure, simulation.model.dry_pressure)
+    fields = {"width": width, "pressure": pressure * (simulation.elastic or width > 0)}
+    for name, flux in (("slurry", state.slurry_flux), ("proppant", state.proppant_flux)):
+        faces = mesh.columns(flux)
+        fields[f"{name}_flux_x"] = (faces[:-2, 1:-1, EAST] + faces[1:-1, 1:-1, EAST]) / (2 * mesh.dz)
+        fields[f"{name}_flux_z"] = (faces[1:-1, :-2, NORTH] + faces[1:-1, 1:-1, NORTH]) / (2 * mesh.dx)
+    return fields
+
+
+def _content_fields(simulation: Simulation, state: State) -> Frame:
+    """What each cell holds. A cell is propped where its proppant would pack at least one grain thick."""
+    mesh, grains, limit = simulation.mesh, simulation.materials.grains, simulation.materials.packing_limit
+    width, each = mesh.cells(state.width), np.maximum(mesh.cells(state.suspended + state.settled), 0)
+    solids = each.sum(axis=-1)
+    phi = _ratio(solids, width)
+    if phi.max() > limit * (1 + 1e-9):
+        raise RunError(f"the proppant exceeds its packing limit at t = {state.time:.6g} s; this is a fault of fracsim")
+    phi = np.minimum(phi, limit)  # rounding alone
+    proppants = simulation.case.keys.proppants.values()
+    permeability = np.array([grain.permeability or pack_permeability(grain.diameter, limit) for grain in proppants])
+    pack = solids / limit * (each @ (1 / grains["diameter"]) >= limit)
+    fluids = np.maximum(mesh.cells(state.fluids), 0)
+    fields = {
+        "concentration": phi,
+        "proppant_mass_per_area": each @ grains["density"],
+        "propped_width": pack,
+        # Permeability goes as d², so this is the mix of Sauter's mean diameter.
+        "conductivity": pack * _ratio(solids, each @ permeability**-0.5) ** 2,
+        "concentration_by_fluid": _ratio(fluids, fluids.sum(axis=-1, keepdims=True)) * ((1 - phi) * (width > 0))[..., None],
+    }
+    if grains.size:
+        fields["concentration_by_proppant"] = _ratio(each, solids[..., None]) * phi[..., None]
+    return fields
+
+
+def _propped(simulation: Simulation, fields: Frame) -> Frame:
+    mesh, propped = simulation.mesh, fields["propped_width"] > 0
+    count = max(propped.sum(), 1)
+    return {
+        "propped_length": mesh.dx * (np.flatnonzero(propped.any(axis=1)).max(initial=-1) + 1),
+        "propped_height": mesh.dz * propped.sum(axis=1).max(),
+        "propped_area": simulation.case.wings * mesh.area * propped.sum(),
+        "mean_proppant_per_area": fields["proppant_mass_per_area"][propped].sum() / count,
+        "mean_conductivity": fields["conductivity"].sum() / count,
+    }
+
+
+def _budgets(simulation: Simulation, state: State) -> Frame:
+    wings, count = simulation.case.wings, simulation.materials.fluids.size
+    area = wings * simulation.mesh.area
+    injected, outflow, lost = wings * state.injected, wings * state.outflow, wings * state.lost
+    held = area * (state.suspended + state.settled).sum(axis=0)
+    series = {
+        "fracture_volume": area * state.width.sum(),
+        "injected_volume": injected.sum(),
+        "leaked_volume": area * state.leaked.sum(),
+        "outflow_volume": outflow.sum(),
+        "efficiency": max(1 - lost.sum() / injected.sum(), 0) if injected.any() else 1.0,
+        "proppant_volume": held.sum(),
+        "injected_proppant": injected[count:].sum(),
+        "outflow_proppant": outflow[count:].sum(),
+        "injected_proppant_mass": injected[count:] @ simulation.materials.grains["density"],
+        "volume_by_fluid": area * state.fluids.sum(axis=0),
+        "injected_by_fluid": injected[:count],
+        "leaked_by_fluid": lost[:count],
+        "outflow_by_fluid": outflow[:count],
+    }
+    if held.size:
+        series.update(volume_by_proppant=held, injected_by_proppant=injected[count:], outflow_by_proppant=outflow[count:])
+    return series
+
+
+def _well(simulation: Simulation, state: State) -> Frame:
+    rate, fraction, segment = simulation.case.pump.at(state.time)
+    if state.time > state.notes.get("pump_stop_time", np.inf) or rate == 0:
+        rate = fraction = 0.0
+    density = simulation.materials.grains["density"][segment["proppant"]] if fraction else 0.0
+    series = {
+        "stage": segment["stage"] + 1,
+        "rate": rate,
+        "inlet_concentration": fraction,
+        "inlet_loading": density * fraction / (1 - fraction),
+        "well_pressure": simulation.well_pressure(state),
+    }
+    if simulation.elastic:
+        series["net_pressure"] = state.well_pressure - simulation.model.closure_stress(simulation.boundaries.well_height)
+    return series
+
+
+def frame(simulation: Simulation, state: State) -> Frame:
+    """The values of every variable at one time. `time` comes last."""
+    fields = _flow_fields(simulation, state) | _content_fields(simulation, state)
+    series = simulation.model.measure(state) | _propped(simulation, fields)
+    series["created_area"] *= simulation.case.wings
+    values = {name: field.T for name, field in fields.items()} | series
+    values |= _well(simulation, state) | _budgets(simulation, state) | {"time": state.time}
+    for name, value in values.items():
+        if not np.isfinite(value).all():
+            raise RunError(f"{name} is not finite at t = {state.time:.6g} s; this is a fault of fracsim")
+    return values
+
+
+def job_attributes(simulation: Simulation) -> dict[str, Any]:
+    """The attributes that do not change during a run."""
+    case = simulation.case
+    return {
+        "title": case.name,
+        "format_version": FORMAT_VERSION,
+        "fracsim_version": __version__,
+        "wings": case.wings,
+        "case": case.to_yaml(),
+        "stage_names": json.dumps(case.stage_names),
+    }
+
+
+def events(state: State) -> dict[str, Any]:
+    """The attributes of what has happened so far."""
+    notes = state.notes
+    found: dict[str, Any] = {name: float(notes[name]) for name in _EVENTS if name in notes}
+    found["screen_out"] = "none" if "screen_out_time" not in notes else "well" if notes["at_well"] else "tip"
+    return found
+
+
+def closing_attributes(simulation: Simulation, state: State, cautions: list[str]) -> dict[str, Any]:
+    """The attributes that are added when a run ends."""
+    found = validity.warnings(state, simulation.model.measure(state), simulation.case)
+    counts = {name: int(state.notes.get(name, 0)) for name in _COUNTS}
+    return counts | {"shut_in_time": state.notes.get("shut_in_time", 0.0), "warnings": "\n".join(cautions + found)}

@@ -1,0 +1,111 @@
+"""The output file, written frame by frame.
+
+It is netCDF-3, which has no locks and can be read while it grows. A frame counts only once the header's
+count of frames has been rewritten, after its data. Every other change is made to a copy, which then
+replaces the file in one step.
+"""
+
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from ..arrays import Array
+from .files import replacing
+from .variables import VARIABLES, attributes
+
+_SPARE_HEADER = 4096  # bytes, so that attributes can be added without moving the data
+
+
+def _define(file: Any, coordinates: dict[str, Array], names: list[str]) -> None:
+    file.createDimension("time", None)
+    for name, values in coordinates.items():
+        file.createDimension(name, values.size)
+        if values.dtype.kind == "U":
+            file.createDimension(f"{name}_characters", np.char.encode(values, "utf-8").itemsize)
+            variable = file.createVariable(name, "S1", (name, f"{name}_characters"))
+            variable.setncatts(attributes(name) | {"_Encoding": "utf-8"})
+        else:
+            file.createVariable(name, "f8", (name,)).setncatts(attributes(name))
+    for name in names:
+        file.createVariable(name, "f8", VARIABLES[name].dimensions).setncatts(attributes(name))
+    for name, values in coordinates.items():
+        if values.dtype.kind == "U":
+            file[name].set_auto_chartostring(False)
+            values = np.char.encode(values, "utf-8").view("S1").reshape(values.size, -1)
+        file[name][:] = values
+
+
+def _open(path: Path, mode: str) -> Any:
+    file = netCDF4.Dataset(path, mode, format="NETCDF3_64BIT_OFFSET")
+    file.set_auto_maskandscale(False)
+    if mode != "r":
+        file.set_fill_off()
+    return file
+
+
+def _append(path: Path, frame: dict[str, Any]) -> None:
+    # The room is taken first. netCDF itself would count a frame that a full disk had cut short.
+    size = path.stat().st_size
+    try:
+        with path.open("ab") as raw:
+            for value in frame.values():
+                raw.write(bytes(8 * np.size(value)))
+    except OSError:
+        os.truncate(path, size)
+        raise
+    with _open(path, "a") as file:
+        index = len(file.dimensions["time"])
+        for name, value in frame.items():
+            file[name][index] = value
+
+
+class OutputFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def create(self, coordinates: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], keep: int = 0) -> None:
+        """Start the file with the frame `first`, or with the first `keep` frames of the file that is there."""
+        with replacing(self.path) as partial:
+            # Built in memory, since netCDF cannot be trusted to close a file on a full disk.
+            file = netCDF4.Dataset("header", "w", format="NETCDF3_64BIT_OFFSET", memory=1)
+            file.set_fill_off()
+            file.setncatts(attrs | {"spare": " " * _SPARE_HEADER})
+            _define(file, coordinates, list(first))
+            file.delncattr("spare")
+            partial.write_bytes(file.close())
+            if not keep:
+                _append(partial, first)
+                return
+            with _open(self.path, "r") as old:
+                for index in range(keep):
+                    _append(partial, {name: old[name][index] for name in first})
+
+    def append(self, frame: dict[str, Any]) -> None:
+        _append(self.path, frame)
+
+    def annotate(self, attrs: dict[str, Any]) -> None:
+        """Set attributes. None removes one."""
+
+        def change(path: Path) -> None:
+            with _open(path, "a") as file:
+                for name in set(file.ncattrs()) & {name for name, value in attrs.items() if value is None}:
+                    file.delncattr(name)
+                file.setncatts({name: value for name, value in attrs.items() if value is not None})
+
+        try:
+            with replacing(self.path) as partial:
+                shutil.copyfile(self.path, partial)
+                change(partial)
+        except OSError:  # no room for a copy, or on Windows a reader that holds the file
+            change(self.path)
+
+
+def read_series(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:
+    """The time series and the attributes of an output file, without its fields and without xarray."""
+    with _open(path, "r") as file:
+        series = {name: data[:] for name, data in file.variables.items() if data.dimensions == ("time",)}
+        return series, {name: file.getncattr(name) for name in file.ncattrs()}

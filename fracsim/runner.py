@@ -1,0 +1,196 @@
+"""A whole run: step the simulation, and write frames and checkpoints as they come."""
+
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from threadpoolctl import threadpool_limits
+
+from .case.advice import cautions
+from .case.load import Case, load_case
+from .errors import CaseError, RunError
+from .fracture.protocol import PhysicalStop
+from .output import frames
+from .output.checkpoint import Checkpoint, checkpoint_path, read_checkpoint, write_checkpoint
+from .output.files import Signals, sole_writer, target_path
+from .output.netcdf import OutputFile, read_series
+from .solver.stepper import Simulation
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from .output.memory import OutputInMemory
+
+Progress = Callable[[float], None]
+_CHECKPOINT_SHARE = 0.03  # of the time of a run
+
+
+class _Run:
+    def __init__(self, case: Case, output: "OutputFile | OutputInMemory", start: Checkpoint | None) -> None:
+        self._case, self._output, self._signals = case, output, Signals()
+        self._simulation = Simulation(case)
+        self._state, self._frames = start[:2] if start else (self._simulation.initial_state(), 0)
+        self._events, self._next_checkpoint = frames.events(self._state), 0.0
+
+    def _checkpoint(self) -> None:
+        if isinstance(self._output, OutputFile):
+            began = time.monotonic()
+            write_checkpoint(self._output.path, Checkpoint(self._state, self._frames, self._case.interval), self._case)
+            self._next_checkpoint = began + (time.monotonic() - began) / _CHECKPOINT_SHARE
+
+    def _annotate(self, attrs: dict[str, Any]) -> None:
+        events = frames.events(self._state)
+        self._output.annotate(dict.fromkeys(self._events) | events | attrs)
+        self._events = events
+
+    def _begin(self) -> None:
+        simulation, state = self._simulation, self._state
+        attrs = frames.job_attributes(simulation) | self._events | {"status": "running"}
+        if isinstance(self._output, OutputFile) and not self._frames:
+            checkpoint_path(self._output.path).unlink(missing_ok=True)
+        self._output.create(frames.coordinates(simulation), attrs, frames.frame(simulation, state), self._frames)
+        self._frames = max(self._frames, 1)
+        self._checkpoint()
+
+    def _steps(self, progress: Progress | None) -> None:
+        end, interval = self._case.pump.duration, self._case.interval
+        while self._state.time < end * (1 - 1e-12):
+            due = self._frames * interval
+            state = self._simulation.advance(self._state, min(due, end) if abs(due - end) > 1e-12 * end else due)
+            with self._signals.held():
+                if state.time >= due:
+                    self._output.append(frames.frame(self._simulation, state))
+                    self._frames += 1
+                self._state = state
+                if state.time >= due and frames.events(state) != self._events:
+                    self._annotate({})
+                if time.monotonic() >= self._next_checkpoint:
+                    self._checkpoint()
+            self._signals.check()
+            if progress:
+                progress(state.time)
+
+    def _end(self, status: str) -> None:
+        """Add the last state as a frame, if it is not one already, and record the status."""
+        if self._state.time > (self._frames - 1) * self._case.interval:
+            self._output.append(frames.frame(self._simulation, self._state))
+        self._checkpoint()
+        self._annotate(frames.closing_attributes(self._simulation, self._state, cautions(self._case)) | {"status": status})
+
+    def _go(self, progress: Progress | None) -> None:
+        status = "interrupted"
+        try:
+            self._signals.check()
+            self._steps(progress)
+            status = "finished"
+        except PhysicalStop as stop:
+            status = f"stopped: {stop}"
+        except RunError as error:
+            status = f"failed: {error}"
+            raise
+        except Exception:
+            self._signals.check()  # an interrupt inside a kernel comes out as another error
+            status = "failed: an unexpected error"
+            raise
+        finally:
+            with self._signals.held():
+                self._end(status)
+
+    def go(self, progress: Progress | None) -> None:
+        with self._signals, threadpool_limits(1):
+            try:
+                with self._signals.held():
+                    self._begin()
+            except OSError as error:
+                raise RunError(f"the output cannot be written ({error.strerror or error}). Make room for it") from None
+            try:
+                self._go(progress)
+            except OSError as error:
+                reason = f"the output could not be written at t = {self._state.time:.6g} s ({error.strerror or error})"
+                with suppress(OSError, RuntimeError), self._signals.held():
+                    self._annotate({"status": f"failed: {reason}"})
+                raise RunError(f"{reason}. Make room, and go on with --resume") from None
+
+
+def _check_frames(path: Path, start: Checkpoint) -> None:
+    try:
+        times = read_series(path)[0]["time"]
+        whole = times.size >= start.frames and times[start.frames - 1] == (start.frames - 1) * start.interval
+    except (OSError, KeyError):
+        whole = False
+    if not whole:
+        raise CaseError(f"{path}: lacks the frames that its checkpoint follows. Start again with --overwrite.")
+
+
+def run_to_file(
+    case: Case, output: str | os.PathLike[str], overwrite: bool, resume: bool, progress: Progress | None = None
+) -> Path:
+    """Run a case into a file, and return its real path."""
+    if resume and overwrite:
+        raise CaseError(f"{output}: --resume keeps it, and --overwrite replaces it. Give one of them.")
+    path = target_path(output, True, case.inputs)
+    with sole_writer(path):
+        start = None
+        if resume and path.exists():
+            # A run that was killed between its first frame and its first checkpoint has nothing to lose.
+            if checkpoint_path(path).exists() or not _only_begun(path):
+                start = read_checkpoint(path, case)
+                _check_frames(path, start)
+                case = replace(case, interval=start.interval)
+        else:
+            target_path(output, overwrite)
+        _Run(case, OutputFile(path), start).go(progress)
+    return path
+
+
+def _only_begun(path: Path) -> bool:
+    with suppress(OSError, KeyError):
+        series, attrs = read_series(path)
+        return attrs["status"] == "running" and series["time"].size == 1
+    return False
+
+
+def run(
+    case: Case | str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    *,
+    overwrite: bool = False,
+    resume: bool = False,
+    progress: Progress | None = None,
+) -> "xr.Dataset":
+    """Run a case, and return its frames.
+
+    A job that stops for a physical reason is a result: `attrs["status"]` gives the reason.
+
+    Args:
+        case: from `load_case`, or the path of a case file.
+        output: a netCDF file to write as the frames come.
+        overwrite: replace that file if it exists.
+        resume: go on from that file's checkpoint.
+        progress: called after each step with the time reached, in seconds.
+
+    Raises:
+        CaseError: for bad input, before any work.
+        RunError: if a step does not converge or the output cannot be written. The file keeps its
+            frames; without a file they are in the error's `result`.
+    """
+    import xarray as xr
+
+    from .output.memory import OutputInMemory
+
+    case = case if isinstance(case, Case) else load_case(case)
+    if output is not None:
+        return xr.load_dataset(run_to_file(case, output, overwrite, resume, progress), engine="netcdf4")
+    if resume:
+        raise CaseError("resume needs the output file of the run; give it as output.")
+    memory = OutputInMemory()
+    try:
+        _Run(case, memory, None).go(progress)
+    except RunError as error:
+        error.result = memory.dataset()
+        raise
+    return memory.dataset()
