@@ -1,34 +1,30 @@
 """Time-dependent 2D proppant transport in a hydraulic fracture.
 
-The names in ``__all__`` are the public API. Everything else in the package is private.
+The names in ``__all__``, here and in the modules that it names, are the public API. The rest is private.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .errors import CaseError, RunError
+from .lazy import lazy_names
 
 __version__ = "0.1.0"
-
-# Imported on first use, so that the command line starts without numba or matplotlib.
-_HOMES = {
-    "CaseError": "errors",
-    "RunError": "errors",
-    "flux_functions": "physics.fluxes",
-    "load_case": "case.load",
-    "run": "runner",
-}
-__all__ = ["CaseError", "RunError", "flux_functions", "load_case", "run"]
+__all__ = ["CaseError", "RunError", "closures", "flux_functions", "load_case", "postprocess", "rheology", "run"]
+__getattr__ = lazy_names(
+    __name__,
+    case__load=["load_case"],
+    closures=[],
+    physics__fluxes=["flux_functions"],
+    postprocess=[],
+    rheology=[],
+    runner=["run"],
+)
 
 if TYPE_CHECKING:
+    from . import closures, postprocess, rheology
     from .case.load import load_case
-    from .errors import CaseError, RunError
     from .physics.fluxes import flux_functions
     from .runner import run
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'fracsim' has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

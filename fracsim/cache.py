@@ -19,7 +19,7 @@ def cache_folder() -> Path | None:
     package = Path(__file__).parent
     digest = hashlib.sha256(str(package).encode())
     for source in sorted([package / "jit.py", *package.glob("*/*.py")]):
-        if source.parent.name not in ("case", "cases", "output", "postprocess"):
+        if source.parent.name not in ("case", "cases", "cli", "output", "postprocess", "sweep"):
             digest.update(source.read_bytes())
     root = os.environ.get("FRACSIM_CACHE") or platformdirs.user_cache_dir("fracsim")
     folder = Path(root) / digest.hexdigest()[:16]
@@ -29,3 +29,9 @@ def cache_folder() -> Path | None:
     except OSError:
         return None
     return folder
+
+
+def is_compiled() -> bool:
+    """Whether an earlier run has left the solver's kernels in the cache."""
+    folder = cache_folder()
+    return folder is not None and any(folder.glob("*/fluids.*.nbi"))

@@ -75,8 +75,8 @@ class _Run:
                 progress(state.time)
 
     def _end(self, status: str) -> None:
-        """Add the last state as a frame, if it is not one already, and record the status."""
-        if self._state.time > (self._frames - 1) * self._case.interval:
+        """Record the status. The last state becomes a frame, unless the run is to be resumed from it."""
+        if status != "interrupted" and self._state.time > (self._frames - 1) * self._case.interval:
             self._output.append(frames.frame(self._simulation, self._state))
         self._checkpoint()
         self._annotate(frames.closing_attributes(self._simulation, self._state, cautions(self._case)) | {"status": status})

@@ -41,6 +41,7 @@ class Case:
     widths: Widths | None = field(repr=False)
     interval: float
     inputs: tuple[Path, ...]  # the case file, then the files that it names
+    table: Any = None
 
     @property
     def name(self) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from . import limits
 from .fields import BadKey, Loading, suggest
 from .schema import Interval, Keys, Outlet, Stage
@@ -20,6 +21,17 @@ def overlap(start: float, end: float, extent: float, count: int) -> Any:
     edges = np.linspace(0, extent, count + 1)
     shared = np.minimum(edges[1:], end) - np.maximum(edges[:-1], start)
     return np.where(shared > 1e-9 * min(extent / count, end - start), shared, 0.0)
+
+
+def layered(keys: Keys, name: str) -> Array:
+    """A property of the rock in each row of cells: its mean over the layers that the row cuts."""
+    grid, base = keys.grid, getattr(keys.rock, name)
+    values = np.full(grid.nz, float(base))
+    for layer in keys.rock.layers:
+        if getattr(layer, name) is not None:
+            share = overlap(layer.start, layer.end, grid.height, grid.nz) * grid.nz / grid.height
+            values += share * (getattr(layer, name) - base)
+    return np.maximum(values, 0)
 
 
 def _check_intervals(intervals: Sequence[tuple[int, Any]], path: KeyPath, extent: float) -> None:

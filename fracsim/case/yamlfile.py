@@ -99,6 +99,12 @@ def parse_yaml(text: str, source: str) -> tuple[Any, dict[KeyPath, int]]:
     return (None if root is None else _build(root, (), lines, source)), lines
 
 
+def parse_value(text: str, source: str) -> Any:
+    """A value from the command line: YAML if it is a list, a group or quoted, and else the text itself."""
+    text = text.strip()
+    return parse_yaml(text, source)[0] if text[:1] in tuple("[{'\"") or text in ("", "null", "~") else text
+
+
 def override(tree: Any, key: str, value: Any) -> KeyPath:
     """Set `key.path` in the tree. List items count from 0; missing groups are made. Returns the path."""
     parts = re.sub(r"\[(-?\d+)\]", r".\1", key.strip()).split(".")

@@ -4,10 +4,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..case.load import Case
+from ..case.resolve import layered
 from ..solver.mesh import EAST, Mesh
 from ..solver.state import State
 from .columns import PLATEAU_SLOPE, respond_columns, stiffness_matrix
-from .leakoff import Leak, carter_capacity, layered
+from .leakoff import Leak, carter_capacity
 from .protocol import PhysicalStop
 
 _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far

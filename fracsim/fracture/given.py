@@ -8,10 +8,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..case.load import Case
+from ..case.resolve import layered
 from ..jit import kernel
 from ..solver.mesh import Mesh
 from ..solver.state import State
-from .leakoff import Leak, carter_capacity, layered
+from .leakoff import Leak, carter_capacity
 from .protocol import PhysicalStop
 
 # These models know no pore pressure. Leak-off fades between these pressures below the outlet or the well.

@@ -8,23 +8,10 @@ volume stays right where it does not, as at a tip or behind a pack.
 import numpy as np
 
 from ..arrays import Array
-from ..case.resolve import overlap
-from ..case.schema import Keys
 from ..jit import kernel
 
 _NONE, _FADING, _FULL, _HELD = range(4)
 _MOST_SWITCHES = 8
-
-
-def layered(keys: Keys, name: str) -> Array:
-    """A property of the rock in each row of cells: its mean over the layers that the row cuts."""
-    grid, base = keys.grid, getattr(keys.rock, name)
-    values = np.full(grid.nz, float(base))
-    for layer in keys.rock.layers:
-        if getattr(layer, name) is not None:
-            share = overlap(layer.start, layer.end, grid.height, grid.nz) * grid.nz / grid.height
-            values += share * (getattr(layer, name) - base)
-    return np.maximum(values, 0)
 
 
 def carter_capacity(leaked: Array, exposure: Array, coefficient: Array, spurt: Array, dt: float) -> Array:

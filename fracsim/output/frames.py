@@ -17,6 +17,7 @@ from .variables import FORMAT_VERSION
 
 Frame = dict[str, Any]
 _EVENTS = ("screen_out_time", "screen_out_x", "screen_out_z", "closure_time", "pump_stop_time", "max_pressure_time")
+_EXTREMES = ("shut_in_time", "efficiency_at_shut_in", "peak_well_pressure")
 _COUNTS = ("steps", "rejected_steps", "linear_solves", "steps_with_held_closure")
 
 
@@ -35,7 +36,9 @@ def _flow_fields(simulation: Simulation, state: State) -> Frame:
     pressure = mesh.cells(state.pressure) + simulation.boundaries.offset(mesh.z)
     if simulation.elastic:  # a shut cell holds no fluid, and its pressure in the solver is only a device
         pressure = np.where(width > 0, pressure, simulation.model.dry_pressure)
-    fields = {"width": width, "pressure": pressure * (simulation.elastic or width > 0)}
+    else:
+        pressure = np.where(width > 0, pressure, 0.0)
+    fields = {"width": width, "wetted": mesh.cells(state.exposure), "pressure": pressure}
     for name, flux in (("slurry", state.slurry_flux), ("proppant", state.proppant_flux)):
         faces = mesh.columns(flux)
         fields[f"{name}_flux_x"] = (faces[:-2, 1:-1, EAST] + faces[1:-1, 1:-1, EAST]) / (2 * mesh.dz)
@@ -153,6 +156,8 @@ def events(state: State) -> dict[str, Any]:
     """The attributes of what has happened so far."""
     notes = state.notes
     found: dict[str, Any] = {name: float(notes[name]) for name in _EVENTS if name in notes}
+    if "closure_time" in notes:
+        found["shut_in_time"] = notes["shut_in_time"]
     found["screen_out"] = "none" if "screen_out_time" not in notes else "well" if notes["at_well"] else "tip"
     return found
 
@@ -161,4 +166,5 @@ def closing_attributes(simulation: Simulation, state: State, cautions: list[str]
     """The attributes that are added when a run ends."""
     found = validity.warnings(state, simulation.model.measure(state), simulation.case)
     counts = {name: int(state.notes.get(name, 0)) for name in _COUNTS}
-    return counts | {"shut_in_time": state.notes.get("shut_in_time", 0.0), "warnings": "\n".join(cautions + found)}
+    extremes = {name: state.notes[name] for name in _EXTREMES if name in state.notes}
+    return counts | extremes | {"warnings": "\n".join(cautions + found)}

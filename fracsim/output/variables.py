@@ -24,6 +24,7 @@ VARIABLES = {
     **_group(
         ("time", "z", "x"),
         width=("m", "width"),
+        wetted=("1", "share of the walls that fluid has reached"),
         concentration=("1", "proppant volume fraction"),
         pressure=("Pa", "fluid pressure"),
         slurry_flux_x=("m2 s-1", "slurry flux along x"),

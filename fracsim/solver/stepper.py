@@ -216,7 +216,11 @@ class Simulation:
                 events.watch_closure(before, after, self._floor(before), self.mesh.field(self.model.stress))
             return
         length = self.model.measure(after)["half_length"]
-        after.notes["shut_in_time"] = after.time
+        after.notes.update(
+            shut_in_time=after.time,
+            efficiency_at_shut_in=max(1 - after.lost.sum() / after.injected.sum(), 0),
+            peak_well_pressure=max(self.well_pressure(after), after.notes.get("peak_well_pressure", -np.inf)),
+        )
         validity.tally(after, pumped, after.time - before.time, length, self.case, self.mesh)
         if self.elastic:
             events.forget_closure(after)

@@ -1,5 +1,6 @@
 """Keep count of how much of a job lies outside the range of the model, and say so."""
 
+from ..case.advice import LEAST_COLUMNS
 from ..case.load import Case
 from ..case.pump import Pumped
 from ..physics import regime
@@ -57,6 +58,8 @@ def warnings(state: State, measures: dict[str, float], case: Case) -> list[str]:
             "The fracture is higher than its half-length, and independent elastic columns hold only for a "
             "long one. Expect too much width for the net pressure."
         )
+    if case.widths is None and 0 < (columns := measures["half_length"] * keys.grid.nx / keys.grid.length) < LEAST_COLUMNS:
+        found.append(f"The grid is too coarse: {columns:.0f} columns span the fracture. Raise grid.nx, or lower grid.length.")
     if abs(measures.get("width_factor", 1) - 1) > 0.2:
         found.append(
             f"The given widths end up scaled by {measures['width_factor']:.3g}, to hold the volume that was "

@@ -1,0 +1,102 @@
+"""The commands that take a case: run, check and examples."""
+
+import shutil
+import sys
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import CaseError, RunError
+from . import common
+from .common import CaseFile, Overwrite, Quiet, Settings, System, Units, print_rows, warn
+
+
+def run(
+    case_file: CaseFile,
+    output: Annotated[Path | None, typer.Option("-o", "--output", help="[default: CASE.nc, here]")] = None,
+    settings: Settings = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the output's checkpoint.")] = False,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+    units: Units = System.si,
+) -> None:
+    """Run a case, and write its frames to a netCDF file."""
+    from ..cache import is_compiled
+    from ..case import advice
+    from ..case.load import load_case
+    from ..output.files import target_path
+
+    began, case = time.monotonic(), load_case(case_file, common.read_settings(settings))
+    output = output or Path(f"{case_file.stem}.nc")
+    target_path(output, overwrite or resume, case.inputs)
+    warn(advice.forecast_cautions(case, advice.forecast(case)))
+    if not (quiet or is_compiled()):
+        print("Compiling the solver. This happens once, and takes about half a minute.", file=sys.stderr)
+    try:
+        from ..output.netcdf import read_series
+        from ..postprocess.metrics import summary_rows
+        from ..runner import run_to_file
+
+        with common.progress_bar(case.pump.duration, quiet) as progress:
+            path = run_to_file(case, output, overwrite, resume, progress)
+    except KeyboardInterrupt:
+        raise RunError(f"interrupted. {output} keeps the frames so far; go on with --resume") from None
+    series, attrs = read_series(path)
+    if not quiet:
+        written = f"{output}: {series['time'].size} frames, {attrs['steps']} steps, {time.monotonic() - began:.1f} s"
+        print_rows(case.name, [*summary_rows(series, attrs, units), ("output", written)])
+    warn(attrs["warnings"].splitlines())
+    if attrs["status"] != "finished":
+        raise RunError(f"{attrs['status']}. {output} keeps the frames up to t = {series['time'][-1]:.6g} s")
+
+
+def check(case_file: CaseFile, settings: Settings = None, units: Units = System.si) -> None:
+    """Check a case. Print the job as it was understood, and its flow regime."""
+    from ..case import advice
+    from ..case.load import load_case
+    from . import describe
+
+    case = load_case(case_file, common.read_settings(settings))
+    size = advice.forecast(case)
+    print_rows(case.name, describe.job_rows(case, units))
+    if case.table:
+        print_rows(f"Columns of {case.table.path.name}", case.table.reading)
+    print_rows("Schedule", describe.stage_rows(case, units))
+    print_rows("Totals", describe.total_rows(case, units))
+    print_rows("Flow regime, estimated at the well", describe.regime_rows(case, size, units) or [("at rest",)])
+    warn(advice.cautions(case) + advice.forecast_cautions(case, size))
+
+
+def _shipped() -> dict[str, Path]:
+    """The cases: in the package when it is installed, and beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    folder = package / "cases" if (package / "cases").is_dir() else package.parent / "cases"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def examples(
+    name: Annotated[str | None, typer.Argument(help="The case to write out, with the files that it needs.")] = None,
+    output: Annotated[Path, typer.Option("-o", "--output", help="A folder, or the name of the case file.")] = Path(),
+    overwrite: Overwrite = False,
+) -> None:
+    """List the shipped cases, or write one out."""
+    from ..case.fields import suggest
+    from ..output.files import target_path
+
+    cases = _shipped()
+    if name is None:
+        for key, path in cases.items():
+            print(f"{key:22} {path.read_text('utf-8').partition(chr(10))[0].lstrip('# ')}")
+        return
+    key = name.lower().removesuffix(".yaml").replace("-", "_")
+    if key not in cases:
+        raise CaseError(f"there is no example '{name}'; {suggest(key, list(cases))}")
+    first = output if output.suffix.lower() in (".yaml", ".yml") else output / cases[key].name
+    copies = {path: first.with_name(path.name) for path in cases[key].parent.glob(f"{key}.*")} | {cases[key]: first}
+    for source, target in copies.items():
+        target_path(target, overwrite or (target.is_file() and target.read_bytes() == source.read_bytes()), [source])
+    for source, target in copies.items():
+        shutil.copyfile(source, target)
+    print(f"Wrote {', '.join(map(str, copies.values()))}. Next: fracsim run {first}")

@@ -1,0 +1,117 @@
+"""A picture of the fracture's plane: one field, the outline, the layers and the flow."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from ..arrays import Array
+from ..display import show, unit_for
+from .charts import axes_for
+from .painter import Painter
+from .result import case_of, frame_index, spread_frames, stage_names
+
+_ARROWS = (22, 8)  # along x and z
+
+
+def _edges(inside: Array, dx: float, dz: float) -> Array:
+    """The cell faces round a region, as segments."""
+    padded = np.pad(inside, 1)
+    z, x = np.nonzero(padded[1:-1, 1:] != padded[1:-1, :-1])
+    upright = np.stack([x, z, x, z + 1], axis=1)
+    z, x = np.nonzero(padded[1:, 1:-1] != padded[:-1, 1:-1])
+    return np.concatenate([upright, np.stack([x, z, x + 1, z], axis=1)]).reshape(-1, 2, 2) * (dx, dz)
+
+
+class FieldView:
+    """Draws what stays the same, and keeps in `moving` the artists that `show` changes."""
+
+    def __init__(self, result: xr.Dataset, ax: Axes, painter: Painter, units: str, bars: bool = True) -> None:
+        self._result, self._painter, self._units, self._stages = result, painter, units, stage_names(result)
+        case, self._unit = case_of(result), unit_for("length", 1, units)
+        grid = case["grid"]
+        self._dx, self._dz = (grid[a] / grid[n] / self._unit.size for a, n in (("length", "nx"), ("height", "nz")))
+        reach = 1.08 * float(result["half_length"].max()) * grid["nx"] / grid["length"]
+        self.columns = min(int(reach) + 2, grid["nx"])
+        extent = (0, self.columns * self._dx, 0, grid["nz"] * self._dz)
+        blank = np.zeros((grid["nz"], self.columns, 4), np.uint8)
+        self._image = ax.imshow(blank, origin="lower", extent=extent, aspect="auto", interpolation="nearest", zorder=1)
+        self._outline = ax.add_collection(LineCollection([], colors="0.1", linewidths=1.0, zorder=3), autolim=False)
+        self._arrows = self._make_arrows(ax)
+        self._clock = ax.set_title(" ", loc="left", fontsize="medium", parse_math=False)
+        self.moving: list[Any] = [self._image, *self._draw_rock(ax, case), self._outline, self._arrows, self._clock]
+        ax.set(xlim=extent[:2], ylim=extent[2:], xlabel=self._unit.label("x"), ylabel=self._unit.label("z"))
+        if bars:
+            self.add_bars(ax)
+
+    def add_bars(self, axes: Any) -> None:
+        painter, figure = self._painter, np.ravel(axes)[0].figure
+        style = {"ax": axes, "pad": 0.012, "fraction": 0.05, "aspect": 22}
+        if painter.pack_scale is not None:
+            figure.colorbar(painter.pack_scale, label=painter.pack_label, **style)
+        figure.colorbar(painter.scale, extend=painter.extend, **style).set_label(painter.label, parse_math=False)
+
+    def _draw_rock(self, ax: Axes, case: dict[str, Any]) -> list[Any]:
+        """Layers of higher stress are darker. Returns the lines that lie over the field."""
+        ax.set_facecolor("0.92")
+        lines, rock, size = [], case["rock"], self._unit.size
+        for layer in rock["layers"]:
+            harder = layer.get("stress", 0) > rock.get("stress", np.inf)
+            ax.axhspan(layer["from"] / size, layer["to"] / size, color="0.78" if harder else "0.87", zorder=0, lw=0)
+            lines += [ax.axhline(layer[end] / size, color="0.6", lw=0.8, ls="--", zorder=2) for end in ("from", "to")]
+        for inlet in case["inlets"]:
+            span = (inlet["from"] / size, inlet["to"] / size)
+            lines += ax.plot((0, 0), span, color="crimson", lw=3, solid_capstyle="butt", clip_on=False, zorder=4)
+        return lines
+
+    def _make_arrows(self, ax: Axes) -> Any:
+        counts = zip((self.columns, self._result.sizes["z"]), _ARROWS, strict=True)
+        x, z = (np.unique(((np.arange(most) + 0.5) * count / most).astype(int)) for count, most in counts)
+        self._at = np.ix_(z, x)
+        speeds = np.concatenate([np.hypot(*self._flux(index)).ravel() for index in spread_frames(self._result, 12)])
+        # Flow that would not move a thousandth of the fracture's volume in the whole run gets no arrow.
+        still = 1e-3 * float(self._result["fracture_volume"].max() / self._result["z"][-1]) / (float(self._result["time"][-1]) or 1)
+        self._brisk = max(np.percentile(speeds[speeds > 0], 97) if speeds.any() else 1.0, still)
+        grid = np.meshgrid((x + 0.5) * self._dx, (z + 0.5) * self._dz)
+        style = {"color": "white", "edgecolor": "0.15", "linewidth": 0.3, "width": 0.003, "pivot": "mid", "zorder": 4}
+        return ax.quiver(*grid, 0 * grid[0], 0 * grid[0], angles="uv", scale=1.3 * _ARROWS[0], scale_units="width", **style)
+
+    def _flux(self, index: int) -> list[Array]:
+        return [self._result[f"slurry_flux_{axis}"].variable[index].values[self._at] for axis in "xz"]
+
+    def caption(self, index: int) -> str:
+        times = self._result["time"].values
+        unit = unit_for("time", times[-1], self._units)
+        clock = f"{times[index] / unit.size:.1f} {unit.name}" if times[-1] >= 5 else show(times[index], "time", "si")
+        return f"t = {clock}    {self._stages[index][:60]}"
+
+    def show(self, index: int) -> None:
+        self._image.set_data(self._painter.paint(index)[:, : self.columns])
+        wetted = self._result["wetted"].variable[index].values[:, : self.columns] > 0.02
+        self._outline.set_segments(list(_edges(wetted, self._dx, self._dz)))
+        # An arrow's length goes as the root of the flux, so that slow flow still shows.
+        along, up = self._flux(index)
+        size = np.ma.masked_less(np.hypot(along, up) / self._brisk, 0.01)
+        stretch = np.ma.sqrt(np.ma.minimum(size, 1)) / (size * self._brisk)
+        self._arrows.set_UVC(along * stretch, up * stretch)
+        self._clock.set_text(self.caption(index))
+
+
+def plot_field(
+    result: xr.Dataset,
+    ax: Axes | None = None,
+    *,
+    field: str = "concentration",
+    time: float | None = None,
+    units: str = "si",
+) -> Axes:
+    """Draw one field in the frame nearest to `time` (in seconds), or in the last one.
+
+    `field` is a variable on (time, z, x), or the name of a fluid or a proppant.
+    """
+    painter, index = Painter(result, field, units), frame_index(result, time)
+    ax = axes_for(ax, (10, 3.6))
+    FieldView(result, ax, painter, units).show(index)
+    return ax

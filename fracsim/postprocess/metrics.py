@@ -1,0 +1,101 @@
+"""The key figures of a run, from its time series and attributes."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..display import show
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# The kind of each figure. All are in SI units.
+KINDS = {
+    "end_time": "time",
+    "screen_out_time": "time",
+    "screen_out_x": "length",
+    "screen_out_z": "length",
+    "closure_time": "time",
+    "peak_well_pressure": "pressure",
+    "peak_net_pressure": "pressure",
+    "efficiency": "share",
+    "half_length": "length",
+    "fracture_height": "length",
+    "created_area": "area",
+    "propped_length": "length",
+    "propped_height": "length",
+    "propped_area": "area",
+    "mean_proppant_per_area": "per area",
+    "mean_conductivity": "conductivity",
+    "injected_volume": "volume",
+    "injected_proppant_mass": "mass",
+    "slurry_balance": "number",
+    "proppant_balance": "number",
+}
+
+
+def figures(series: Mapping[Any, Any], attrs: Mapping[Any, Any]) -> dict[str, float]:
+    """`key_figures`, from any mapping of names to time series."""
+
+    def get(name: str) -> Any:
+        return np.asarray(series[name])
+
+    def imbalance(held: str, injected: str, *gone: str) -> float:
+        given = get(held)[0] + get(injected)
+        return float(np.abs(get(held) + sum(map(get, gone)) - given).max() / (given[-1] or 1))
+
+    found = {name: get(name)[-1] if name in series else attrs.get(name, np.nan) for name in KINDS}
+    found["end_time"] = get("time")[-1]
+    found["efficiency"] = attrs.get("efficiency_at_shut_in", found["efficiency"])
+    found["peak_well_pressure"] = max(get("well_pressure").max(), attrs.get("peak_well_pressure", -np.inf))
+    if "net_pressure" in series:
+        found["peak_net_pressure"] = found["peak_well_pressure"] - (get("well_pressure") - get("net_pressure"))[0]
+    found["slurry_balance"] = imbalance("fracture_volume", "injected_volume", "leaked_volume", "outflow_volume")
+    found["proppant_balance"] = imbalance("proppant_volume", "injected_proppant", "outflow_proppant")
+    return {name: float(value) for name, value in found.items()}
+
+
+def key_figures(result: "xr.Dataset") -> dict[str, float]:
+    """What a run came to, in SI units. An event that did not happen is NaN."""
+    return figures(result, result.attrs)
+
+
+def summary_rows(series: Mapping[Any, Any], attrs: Mapping[Any, Any], units: str) -> list[tuple[str, ...]]:
+    """The key figures in words."""
+    f, q = figures(series, attrs), partial(show, system=units)
+
+    def say(name: str) -> str:
+        return q(f[name], KINDS[name])
+
+    def last(name: str) -> str:
+        return q(float(np.asarray(series[name])[-1]), "volume")
+
+    rows: list[tuple[str, ...]] = [("status", f"{attrs['status']} (t = {say('end_time')})")]
+    if "net_pressure" in series:
+        screen_out = closure = "none"
+        if attrs["screen_out"] != "none":
+            place = f"x = {say('screen_out_x')}, z = {say('screen_out_z')}"
+            screen_out = f"at the {attrs['screen_out']}, at t = {say('screen_out_time')}, {place}"
+        if "closure_time" in attrs:
+            wait = q(f["closure_time"] - attrs["shut_in_time"], "time")
+            closure = f"at t = {say('closure_time')}, {wait} after shut-in"
+        rows += [("screen-out", screen_out), ("closure", closure), ("peak net pressure", say("peak_net_pressure"))]
+    rows.append(("peak well pressure", say("peak_well_pressure")))
+    if f["injected_volume"]:
+        rows.append(("efficiency", f"{say('efficiency')} at the end of pumping"))
+    rows.append(("created", f"length {say('half_length')}, height {say('fracture_height')}, area {say('created_area')}"))
+    if "width_factor" in series and (factor := float(np.asarray(series["width_factor"])[-1])) != 1:
+        rows.append(("width factor", f"{factor:.4g} at the end"))
+    if "volume_by_proppant" in series or np.any(series["proppant_volume"]):
+        size = f"length {say('propped_length')}, height {say('propped_height')}, area {say('propped_area')}"
+        rows.append(("propped", size))
+        rows.append(("proppant per area", f"{say('mean_proppant_per_area')} where propped"))
+        rows.append(("conductivity", f"{say('mean_conductivity')} where propped"))
+    slurry = f"{last('injected_volume')} injected, {last('fracture_volume')} held, {last('leaked_volume')} leaked off"
+    solids = f"{last('injected_proppant')} ({say('injected_proppant_mass')}) injected, {last('proppant_volume')} held"
+    rows.append(("slurry", f"{slurry}, {last('outflow_volume')} out"))
+    rows.append(("proppant", f"{solids}, {last('outflow_proppant')} out"))
+    rows.append(("mass balance error", f"slurry {f['slurry_balance']:.1e}, proppant {f['proppant_balance']:.1e}"))
+    return rows
