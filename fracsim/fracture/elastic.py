@@ -142,7 +142,7 @@ class _Opening:
         exposed = np.where(fresh, self._broken[:count] > 0.5, exposure)
         capacity, low, high = np.zeros(mesh.size), np.zeros(mesh.size), np.zeros(mesh.size)
         leaked = mesh.cells(self._state.leaked)[:count]
-        mesh.cells(capacity)[:count] = carter_capacity(leaked, exposed, model.leakoff, model.spurt, dt)
+        mesh.cells(capacity)[:count] = carter_capacity(leaked, exposed, model.leakoff, model.spurt, self._state.time, dt)
         window = 0.25 * PLATEAU_SLOPE * self._plateau[:, None] + 100.0
         mesh.cells(low)[:count] = np.where(fresh, opening_pressure - window, model.pore)
         mesh.cells(high)[:count] = np.where(fresh, opening_pressure, (model.pore + model.stress) / 2)

@@ -18,6 +18,7 @@ from .protocol import PhysicalStop
 # These models know no pore pressure. Leak-off fades between these pressures below the outlet or the well.
 _FADE = (-20e6, -10e6)
 _WIDTH_CHANGE = 0.1
+_DRAIN_TIME = 0.03  # of the time since the start
 
 
 @kernel
@@ -61,7 +62,8 @@ class GivenWidths:
         return self.at(0.0), {"factor": np.ones(())}
 
     def first_step(self, rate: float) -> float:
-        return 0.0
+        """Straight to the file's first widths. Before them, all proppant would bridge."""
+        return float(self.widths.times[0])
 
     def begin(self, state: State, dt: float, rate: float, floor: Array) -> "_Opening":
         return _Opening(self, state, dt, rate, floor)
@@ -108,14 +110,17 @@ class _Opening:
         self._given, self._floor = given * joined, np.where(joined, floor, state.width)
         self._exposure = np.maximum(state.exposure, joined)
         self.live, self.columns = joined | ~mesh.real, int(np.flatnonzero(joined).max(initial=0)) // mesh.stride
-        capacity = carter_capacity(state.leaked, 1.0 * joined, model.leakoff, model.spurt, dt)
+        capacity = carter_capacity(state.leaked, 1.0 * joined, model.leakoff, model.spurt, state.time, dt)
 
         self._factor, self.shape = 1.0, None
         if not joined[model.outlet_cells].any():
             if not self._given.any():
                 self._given = state.width * joined
-            free = (state.width - self._floor).sum() + rate * dt / mesh.area
-            capacity *= min(1.0, 0.9 * max(free, 0) / (capacity.sum() + 1e-300))
+            # The walls cannot take more than there is. The limit holds from an efficiency of a few percent.
+            held, added = max((state.width - self._floor).sum(), 0), rate * dt / mesh.area
+            most = 0.5 * added + held * dt / (1.05 * dt + _DRAIN_TIME * state.time)
+            capacity *= min(1.0, most / (capacity.sum() + 1e-300))
+            free = held + added
             self._factor = self._balancing_factor(self._floor.sum() + free - capacity.sum())
             self.shape = self._given * (self._factor * self._given >= self._floor)
         self.width = np.maximum(self._factor * self._given, self._floor)

@@ -12,13 +12,19 @@ from ..jit import kernel
 
 _NONE, _FADING, _FULL, _HELD = range(4)
 _MOST_SWITCHES = 8
+_SPURT_TIME = 0.05  # of the time since the start
 
 
-def carter_capacity(leaked: Array, exposure: Array, coefficient: Array, spurt: Array, dt: float) -> Array:
-    """What the exposed walls can take in a step, per area of the cell. Exact for any dt."""
+def carter_capacity(leaked: Array, exposure: Array, coefficient: Array, spurt: Array, time: float, dt: float) -> Array:
+    """What the exposed walls can take in a step that starts at `time`, per area of the cell.
+
+    Carter's part is exact for any dt. A whole cell is uncovered at once, so its spurt is spread over
+    about the time in which a tip would have crossed it.
+    """
     past_spurt = leaked - 2 * spurt * exposure
     cake, growth = np.maximum(past_spurt, 0), (4 * coefficient * exposure) ** 2 * dt
-    return cake - past_spurt + growth / (np.sqrt(cake**2 + growth) + cake + 1e-300)
+    owed = np.minimum(cake - past_spurt, 2 * spurt * exposure * dt / max(_SPURT_TIME * time, dt))
+    return owed + growth / (np.sqrt(cake**2 + growth) + cake + 1e-300)
 
 
 @kernel

@@ -19,6 +19,7 @@ from .slurry import SHEAR_RATE
 
 _LEAST_WIDTH = 1e-9
 _JAMMED = 1e-6
+_THINNEST = 1e-4  # Pa·s. A power law thins without end, and would overturn at any speed.
 
 FACE = np.dtype(
     [("low", "i4"), ("high", "i4")]  # the cells that lend their slurry: twice the same, beside a dry node
@@ -53,6 +54,7 @@ FACE = np.dtype(
             # Newton's iterate. Fluxes are in m³/s.
             "point",
             "at_point",
+            "slope",
             "flux",  # conservative, from the last linear solve
             "trial",  # the new linear law, at the present pressures
             "push",  # change of flux = push·δp_low − pull·δp_high
@@ -99,6 +101,18 @@ def _law(face: Record, drive: float) -> tuple[float, float, float, float, float]
         slope += section * tangent * face.stretch
         widening += section * secant * seep
     return flux, slope, widening, mobility, flow_slope
+
+
+@inner
+def _drive_for(face: Record, flux: float) -> float:
+    """Roughly the drive that gives this flux."""
+    n, section, drive = face.flow_index, face.span * face.width, np.inf
+    if face.open > 0:
+        rate = 6 * flux / (face.open * section * face.width * SHEAR_RATE)
+        drive = 2 * (face.threshold + face.resistance * rate**n) / face.width
+    if face.pack_speed > 0:
+        drive = min(drive, face.pack_yield + face.pack_stress * (flux / (section * face.pack_speed)) ** n)
+    return drive
 
 
 @kernel
@@ -221,7 +235,7 @@ def move_points(faces: Array, pressure: Array, stride: int, leap: float, afresh:
                 flux, slope, _, _, _ = _law(face, face.point)
                 if abs(flux) <= (1.2 if attempt else 2.0) * target:
                     break
-                if attempt == 0:
+                if attempt == 0 and (node >= stride or face.flux != 0):
                     overshoot += (flux - face.flux) ** 2
                 n = face.flow_index  # Newton's step on flux^n, which is nearly linear in the drive
                 step = flux / (n * slope) * (1 - (target / abs(flux)) ** n)
@@ -250,8 +264,11 @@ def gather_drives(faces: Array, cells: Array, mesh: Mesh) -> None:
 
 
 @kernel
-def linearise(faces: Array, cells: Array, pressure: Array, stride: int, dt: float) -> tuple[float, float, int]:
+def linearise(faces: Array, cells: Array, pressure: Array, stride: int, dt: float, slight: float, memory: float) -> tuple[float, float, int]:
     """Linearise each law at its point. Returns Σ(trial − flux)², Σflux² and the count of open faces.
+
+    A law that is flat at rest gets the slope of its secant to a `slight` flux, and no slope falls
+    below `memory` times the last one. Both change the path of the iteration and not its end.
 
     Where light slurry lies on heavy, a vertical flux moves the weight that drives it. The step takes
     that weight from its start, and would oscillate if the layers could level out within it. With
@@ -264,10 +281,17 @@ def linearise(faces: Array, cells: Array, pressure: Array, stride: int, dt: floa
             if face.span == 0:
                 continue
             flux, slope, widening, mobility, flow_slope = _law(face, face.point)
+            if abs(flux) < slight and (face.flow_index < 1 or face.threshold > 0):
+                slope = max(slope, slight / _drive_for(face, slight))
+            if memory > 0 and (face.flow_index < 1 or face.threshold > 0):
+                slope = max(slope, memory * face.slope)
+            face.slope = slope
             if side == NORTH and dt > 0:
                 a, b = cells[face.low], cells[face.high]
                 layering = a.fluid_weight - b.fluid_weight + (a.phi * a.buoyancy - b.phi * b.buoyancy) * (1 + a.lead)
                 answer = 0.7 * dt * layering / (face.distance * face.span * face.width)
+                if face.flow_index < 1:
+                    answer = max(answer, 12 * _THINNEST / (face.span * face.width**3))
                 face.damping = answer - 1 / flow_slope if answer * flow_slope > 1 else 0.0
             drive = _drive(face, pressure, node, node + (1 if side == NORTH else stride))
             relief = 1 / (1 + face.damping * slope)

@@ -92,7 +92,7 @@ class PressureSolver:
                 kernels.gather_drives(faces, cells, mesh)
                 close_cells(cells, mix, self._materials)
                 kernels.set_laws(faces, cells, numerics.mobility_floor)
-            mismatch, total, count = kernels.linearise(faces, cells, pressure, mesh.stride, dt * refresh)
+            mismatch, total, count = kernels.linearise(faces, cells, pressure, mesh.stride, dt * refresh, numerics.tolerance * typical, 0.3 * (solves > 8))
             mismatch += overshoot + system.check_valves(solves)
             typical = np.sqrt(total / max(count, 1)) + idle
             if not np.isfinite(mismatch):
@@ -104,7 +104,7 @@ class PressureSolver:
                     pressure,
                     system.well_pressure if idle_pressure is None else idle_pressure,
                     opening.width,
-                    np.maximum(leak.amount, 0),
+                    leak.amount,
                     np.column_stack([self.cells[name] for name in _DRIVES]),
                     solves,
                     not refresh,
@@ -120,7 +120,8 @@ class _System:
     def __init__(self, mesh: Mesh, faces: Array, opening: Opening, state: State, dt: float, rate: float) -> None:
         self._mesh, self._faces, self._opening, self._rate = mesh, faces, opening, rate
         self._scale = mesh.area / dt
-        self._content = state.fluids.sum(axis=1) + state.solids
+        # What rounding has left in a cell is made good, unless the cell is shut and so cut off.
+        self._content = (state.fluids.sum(axis=1) + state.solids) * (state.width > 0)
         self._leaked = state.leaked.sum()
         self._active = opening.live & mesh.real
         self._active[(opening.columns + 1) * mesh.stride :] = False
@@ -199,5 +200,5 @@ class _System:
 
     def check_balance(self) -> None:
         width, leak = self._opening.width, self._opening.leak.amount
-        if not self._error(width, leak) < 1e-9:
+        if not self._error(width, leak) < 1e-10:
             raise NotConverged("the volume did not balance", int(np.abs(self._residual(width, leak)).argmax()))

@@ -27,6 +27,7 @@ _BULK_COURANT = 10.0
 _GROWTH = 1.5
 _REJECT = 2.0  # a step that is this many times too long is taken again
 _MOST_ATTEMPTS = 25
+_LEAST_STEP = 1e-4  # of the time since the start, or of ten frames
 
 
 class Simulation:
@@ -94,6 +95,10 @@ class Simulation:
         trace = 0.1 * self.materials.grains["diameter"].min(initial=1.0)
         return np.maximum(pack, np.minimum(np.sqrt(pack * trace) * (pack < trace), state.width))
 
+    def _least_step(self, state: State) -> float:
+        """No shorter step is asked for to follow a change: some changes are sudden, however short the step."""
+        return _LEAST_STEP * self.case.keys.numerics.step_scale * min(state.time, self.case.interval * 10)
+
     def _attempt(self, state: State, end: float) -> tuple[State | None, float]:
         """One step, and its length over the length that it should have had. No state if that is too much."""
         mesh, materials, dt = self.mesh, self.materials, end - state.time
@@ -119,11 +124,12 @@ class Simulation:
             rates = transport.rates
             excess = max(excess, dt * rates.fronts / _FRONT_COURANT, dt * max(rates.bulk, rates.settling) / _BULK_COURANT)
         excess /= scale
-        if excess > _REJECT:
+        forced = excess > _REJECT
+        if forced and dt > 1.001 * self._least_step(state):
             return None, excess
         moved = transport.run(state, dt)
         notes = state.notes.copy()
-        for name, count in (("steps", 1), ("linear_solves", flow.solves), ("steps_with_held_closure", flow.held)):
+        for name, count in (("steps", 1), ("linear_solves", flow.solves), ("steps_with_held_closure", flow.held), ("forced_time", forced * dt)):
             notes[name] = notes.get(name, 0) + count
         return replace(
             after,
@@ -149,7 +155,7 @@ class Simulation:
         if not state.width.any() and not state.leaked.any():
             rate = self._pumped(state, until).slurry / (until - state.time)
             step = (rate and self.model.first_step(rate)) or step
-        trouble = None
+        trouble, blocked = None, 0
         for rejected in range(_MOST_ATTEMPTS):
             count = ceil((until - state.time) / step * (1 - 1e-9))
             end = until if count <= 1 else state.time + (until - state.time) / count
@@ -163,17 +169,18 @@ class Simulation:
                 continue
             except InletBlocked:
                 inlet_volume = self.mesh.area * self.mesh.cells(state.width)[0].max()
-                if rejected >= 8 or self._pumped(state, end).slurry <= 1e-3 * inlet_volume:
+                blocked += 1
+                if blocked > 4 or self._pumped(state, end).slurry <= 1e-3 * inlet_volume:
                     raise
                 step = dt / 3
                 continue
             if after is None:
-                step = dt / min(excess, 10)
+                step = max(dt / min(excess, 10), self._least_step(state))
             elif rejected < 4 and (share := self._share_within_limit(state, after)) < 1:
                 step = dt * share
             else:
                 after.notes["rejected_steps"] = after.notes.get("rejected_steps", 0) + rejected
-                return replace(after, step=min(step * _GROWTH, dt / max(excess, 1e-9), self.case.interval))
+                return replace(after, step=min(step * _GROWTH, max(dt / max(excess, 1e-9), self._least_step(state)), self.case.interval))
         raise RunError(self._explain(state, trouble))
 
     def _share_within_limit(self, before: State, after: State) -> float:

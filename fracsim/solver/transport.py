@@ -73,6 +73,7 @@ def _plan(
                 contrast[low] += difference
                 contrast[high] += difference
     fronts = bulk = fastest = settling = weights = volume = 0.0
+    thin = 0.2 * widest
     for node in range(cells.size):
         cell = cells[node]
         if cell.width <= 0:
@@ -81,14 +82,14 @@ def _plan(
         if 1e-9 < cell.phi < 0.98 * materials.packing_limit or (contrast[node] > 1e-9 and cell.phi < 1e-9):
             for k in range(materials.grains.size):
                 sinking = max(sinking, abs(settle(materials.settling, mix, node, k, 0.0, DEMAND)) / mesh.dz)
-        rate = out[node] * (1 + routes[node, EAST].lead) / (cell.width * max(cell.open, 0.5)) + sinking
+        rate = out[node] * (1 + routes[node, EAST].lead) / (max(cell.width, thin) * max(cell.open, 0.5)) + sinking
         weight = cell.width * cell.open
         fronts += weight * contrast[node] * rate**2
         weights += weight * (contrast[node] + 1e-5)
         bulk += weight * rate**2
         volume += weight
         settling = max(settling, sinking)
-        if cell.width > 0.2 * widest:
+        if cell.width > thin:
             fastest = max(fastest, rate)
     return routes, np.sqrt(fronts / (weights + 1e-300)), np.sqrt(bulk / (volume + 1e-300)), fastest, settling
 

@@ -65,6 +65,11 @@ def warnings(state: State, measures: dict[str, float], case: Case) -> list[str]:
             f"The given widths end up scaled by {measures['width_factor']:.3g}, to hold the volume that was "
             "pumped and did not leak off. Check the rate, fracture.wings and the leak-off."
         )
+    if notes.get("forced_time", 0) > 0.02 * state.time:
+        found.append(
+            f"For {notes['forced_time']:.3g} s the flow changed faster than the shortest step could follow. "
+            "Compare with a smaller numerics.step_scale."
+        )
     if "max_pressure_time" in notes:
         found.append(f"The pump stopped at {notes['max_pressure_time']:.5g} s, on reaching max_pressure.")
     elif "pump_stop_time" in notes:
