@@ -1,3 +1,5 @@
+# A frac-pack in soft, leaky rock: sand packs the tip, and the fracture inflates.
+# The pad is spent after about 11 minutes. The length then holds, and net pressure more than doubles.
 name: Tip screen-out
 grid: {length: 80 m, height: 20 m, nx: 100, nz: 20}
 fracture: {model: elastic}
@@ -16,5 +18,5 @@ schedule:
   - {name: pad, duration: 8 min, rate: 20 bpm}
   - {name: slurry, duration: 6 min, rate: 20 bpm, concentration: 3 ppa}
   - {name: ramp, duration: 8 min, rate: 20 bpm, concentration: [3 ppa, 10 ppa]}
-  - {name: shut-in, duration: 38 min, rate: 0}
+  - {name: shut-in, duration: 23 min, rate: 0}
 output: {interval: 30 s}

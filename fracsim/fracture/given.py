@@ -18,6 +18,7 @@ from .protocol import PhysicalStop
 # These models know no pore pressure. Leak-off fades between these pressures below the outlet or the well.
 _FADE = (-20e6, -10e6)
 _WIDTH_CHANGE = 0.1
+_LEAST_FACTOR = 0.02  # leak-off does not close the given widths further
 _DRAIN_TIME = 0.03  # of the time since the start
 
 
@@ -118,7 +119,8 @@ class _Opening:
                 self._given = state.width * joined
             # The walls cannot take more than there is. The limit holds from an efficiency of a few percent.
             held, added = max((state.width - self._floor).sum(), 0), rate * dt / mesh.area
-            most = 0.5 * added + held * dt / (1.05 * dt + _DRAIN_TIME * state.time)
+            spare = np.maximum(state.width - np.maximum(self._floor, _LEAST_FACTOR * self._given), 0).sum()
+            most = 0.5 * added + spare * dt / (1.05 * dt + _DRAIN_TIME * state.time)
             capacity *= min(1.0, most / (capacity.sum() + 1e-300))
             free = held + added
             self._factor = self._balancing_factor(self._floor.sum() + free - capacity.sum())

@@ -44,7 +44,9 @@ def _switch(
             now = _FADING  # never across the slope in one go
         changed += now != was
         switches[node] += now != was
-        regime[node] = _HELD if now != _FADING and switches[node] > _MOST_SWITCHES else now
+        if switches[node] > _MOST_SWITCHES * (2 if now == _FULL else 1) and now != _FADING:
+            now = _HELD  # no leak in this step, which ends any cycle. The wall catches up later.
+        regime[node] = now
         out[0, node] = capacity[node] * (share if now == _FADING else 1.0 if now == _FULL else 0.0)
         out[1, node] = capacity[node] / (high[node] - low[node]) if now == _FADING else 0.0
     return changed

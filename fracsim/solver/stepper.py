@@ -181,7 +181,7 @@ class Simulation:
             else:
                 after.notes["rejected_steps"] = after.notes.get("rejected_steps", 0) + rejected
                 return replace(after, step=min(step * _GROWTH, max(dt / max(excess, 1e-9), self._least_step(state)), self.case.interval))
-        raise RunError(self._explain(state, trouble))
+        raise InletBlocked if blocked else RunError(self._explain(state, trouble))
 
     def _share_within_limit(self, before: State, after: State) -> float:
         """The share of a step that would end just above `max_pressure`; 1 if it is not far above."""
