@@ -34,4 +34,4 @@ def cache_folder() -> Path | None:
 def is_compiled() -> bool:
     """Whether an earlier run has left the solver's kernels in the cache."""
     folder = cache_folder()
-    return folder is not None and any(folder.glob("*/fluids.*.nbi"))
+    return folder is not None and any(folder.glob("*/proppant.*.nbi"))

@@ -6,12 +6,16 @@ A column that has not yet broken is held shut by a cohesion that falls as the co
 fills at an almost constant pressure, `plateau`. That stands for a tip that crosses the column.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Array
 from ..jit import kernel
 from ..solver.dense import invert, multiply
+from ..solver.mesh import NOWHERE
 
+WET = 2e-9  # m
 PLATEAU_SLOPE = 0.002  # the pressure rises by this share while a column fills
 _MOST_CLOSINGS = 5  # in one step. Then the cell stays shut, which ends any cycle.
 
@@ -25,86 +29,121 @@ def stiffness_matrix(rows: int, dz: float, modulus: float) -> Array:
     return matrix
 
 
+class Columns(NamedTuple):
+    """The columns during one step. Arrays are [column, row], or [column]."""
+
+    stiffness: Array
+    closing: Array  # all that closes a cell that rests on its pack
+    plateau: Array  # 0 in a column that has broken
+    is_open: Array
+    filling: Array  # whether a column is on its plateau
+    closings: Array  # how often each cell has shut; in the last row, how often the column has left its plateau
+    passes: Array
+    thin: Array
+    # Kept from step to step, for the open cells in `inverted`.
+    inverted: Array
+    compliance: Array
+    spread: Array  # its row sums
+    softness: Array
+    blocks: Array  # the compliance, with the softness of the plateau
+
+
+@kernel
+def _set_compliance(columns: Columns, i: int) -> bool:
+    """Invert a column's stiffness if its open cells have changed. True if they have."""
+    is_open, compliance, rows = columns.is_open[i], columns.compliance[i], columns.stiffness.shape[0]
+    stale, as_last = False, i > 0
+    for k in range(rows):
+        stale |= columns.inverted[i, k] != is_open[k]
+        as_last &= columns.inverted[i - 1, k] == is_open[k]
+        columns.inverted[i, k] = is_open[k]
+    if not stale:
+        return False
+    for k in range(rows):
+        for j in range(rows):
+            coupled = columns.stiffness[k, j] if is_open[k] and is_open[j] else 1.0 * (k == j)
+            compliance[k, j] = columns.compliance[i - 1, k, j] if as_last else coupled
+    if not as_last:
+        invert(compliance)
+    for k in range(rows):
+        compliance[k, k] *= is_open[k]
+    multiply(compliance, np.ones(rows), columns.spread[i])
+    return True
+
+
+@kernel
+def _open_column(columns: Columns, i: int, excess: Array, opening: Array) -> float:
+    """Set a column's `opening` above its packs, and its block. Returns the cohesion that its plateau would give."""
+    stale, spread, rows = _set_compliance(columns, i), columns.spread[i], excess.size
+    multiply(columns.compliance[i], excess, opening)
+    cohesion, softness, volume, per_pressure = columns.plateau[i], 0.0, 0.0, 0.0
+    for k in range(rows if cohesion > 0 else 0):
+        volume += opening[k]
+        per_pressure += spread[k]
+    if per_pressure > 0:
+        cohesion = (cohesion - (1 - PLATEAU_SLOPE) * volume / per_pressure) / PLATEAU_SLOPE
+        if columns.filling[i]:
+            softness = (1 / PLATEAU_SLOPE - 1) / per_pressure
+            for k in range(rows):
+                opening[k] -= cohesion * spread[k]
+    if stale or softness != columns.softness[i]:
+        columns.softness[i] = softness
+        for k in range(rows):
+            for j in range(rows):
+                columns.blocks[i, k, j] = columns.compliance[i, k, j] + softness * spread[k] * spread[j]
+    return cohesion
+
+
+@kernel
+def _revise(columns: Columns, i: int, excess: Array, opening: Array, cohesion: float, wet: Array) -> bool:
+    """Let the column leave or join its plateau, or else let its cells open and shut. True if any did."""
+    is_open, closings, rows, flipped = columns.is_open[i], columns.closings[i], excess.size, False
+    if columns.plateau[i] > 0 and columns.filling[i] != (cohesion > 0) and closings[rows] < _MOST_CLOSINGS:
+        closings[rows] += columns.filling[i]
+        columns.filling[i] = cohesion > 0
+        return True
+    for k in range(rows):
+        if is_open[k] and opening[k] < -1e-16:
+            is_open[k], flipped = False, True
+            closings[k] += 1
+        elif not is_open[k] and wet[k] and closings[k] < _MOST_CLOSINGS:
+            stress = cohesion * columns.filling[i]
+            for j in range(rows):
+                stress += columns.stiffness[k, j] * opening[j]
+            is_open[k] = excess[k] - stress > 1.0  # Pa
+            flipped |= is_open[k]
+    return flipped
+
+
 @kernel
 def respond_columns(
-    stiffness: Array,
-    excess: Array,
-    plateau: Array,
-    wet: Array,
-    is_open: Array,
-    filling: Array,
-    closings: Array,
-    inverted: Array,
-    compliance: Array,
-    blocks: Array,
-    opening: Array,
-    flowing: Array,
-    give: Array,
-    revise: bool,
+    columns: Columns, pressure: Array, floor: Array, old: Array, widest: float, fields: Array, first: int, last: int
 ) -> int:
-    """Set each column's `opening` above its packs, its derivative `blocks` and their row sums
-    `give`, at the pressures given.
+    """Set the `fields` (width, flow width, give) of a range of columns. Returns the first that flipped.
 
-    `excess` is the pressure less all that closes a cell that rests on its pack. With `revise`, cells open
-    and shut, and columns leave or join the plateau (`filling`); the count of those changes is returned.
-    `flowing` is the opening before those changes, which unlike the one after holds a true volume.
-    `compliance` is kept from call to call, for the open cells in `inverted`.
+    The widths that conduct follow the iteration. In the thin columns near a tip, where cells open and
+    shut, they follow it half way, and only at first: held widths leave a problem that is monotone.
     """
-    rows, changes = stiffness.shape[0], 0
-    spread, stress, ones = np.zeros(rows), np.empty(rows), np.ones(rows)
-    for i in range(excess.shape[0]):
-        for attempt in range(2):
-            stale = False
-            for k in range(rows):
-                stale |= inverted[i, k] != is_open[i, k]
-                inverted[i, k] = is_open[i, k]
-            if stale:
-                for k in range(rows):
-                    for j in range(rows):
-                        compliance[i, k, j] = stiffness[k, j] if is_open[i, k] and is_open[i, j] else 1.0 * (k == j)
-                invert(compliance[i])
-                for k in range(rows):
-                    compliance[i, k, k] *= is_open[i, k]
-            multiply(compliance[i], excess[i], opening[i])
-            cohesion, softness, flips = plateau[i], 0.0, 0
-            if plateau[i] > 0:
-                multiply(compliance[i], ones, spread)
-                volume = per_pressure = 0.0
-                for k in range(rows):
-                    volume += opening[i, k]
-                    per_pressure += spread[k]
-                was = filling[i]
-                if per_pressure > 0:
-                    cohesion = (plateau[i] - (1 - PLATEAU_SLOPE) * volume / per_pressure) / PLATEAU_SLOPE
-                    if revise and attempt == 0 and closings[i, rows] < _MOST_CLOSINGS:
-                        filling[i] = cohesion > 0
-                    cohesion *= was
-                    softness = was * (1 / PLATEAU_SLOPE - 1) / per_pressure
-                else:
-                    filling[i] = True
-                closings[i, rows] += was and not filling[i]
-                flips += was != filling[i]
-                for k in range(rows):
-                    opening[i, k] -= cohesion * spread[k]
-            for k in range(rows if revise and attempt == 0 else 0):
-                flowing[i, k] = max(opening[i, k], 0.0)
-            if revise and attempt == 0 and flips == 0:
-                multiply(stiffness, opening[i], stress)
-                for k in range(rows):
-                    if is_open[i, k] and opening[i, k] < -1e-16:
-                        is_open[i, k] = False
-                        closings[i, k] += 1
-                        flips += 1
-                    elif not is_open[i, k] and wet[i, k] and closings[i, k] < _MOST_CLOSINGS:
-                        is_open[i, k] = excess[i, k] - cohesion - stress[k] > 1.0  # Pa
-                        flips += is_open[i, k]
-            changes += flips
-            if flips == 0:
-                break
+    rows, flipped_at = columns.stiffness.shape[0], NOWHERE
+    width, conducts, give, stride = fields[0], fields[1], fields[2], rows + 2
+    excess, opening, wet = np.empty(rows), np.empty(rows), np.empty(rows, np.bool_)
+    for i in range(last - 1, first - 1, -1):  # towards the well, so that fluid gains one column at most
+        start, passes = (i + 1) * stride + 1, columns.passes[i]
+        trust, last_pass = (0.5, 3) if columns.thin[i] else (1.0, 12)
         for k in range(rows):
-            total = 0.0
-            for j in range(rows):
-                blocks[i, k, j] = compliance[i, k, j] + softness * spread[k] * spread[j]
-                total += compliance[i, k, j]
-            give[i, k] = total if attempt == 0 and softness == 0 else 0.0
-    return changes
+            n = start + k
+            excess[k] = pressure[n] - columns.closing[i, k]
+            wet[k] = max(conducts[n], conducts[n - 1], conducts[n + 1], conducts[n - stride], conducts[n + stride]) > WET
+        cohesion = _open_column(columns, i, excess, opening)
+        for k in range(rows if 0 < passes <= last_pass else 0):
+            n = start + k
+            conducts[n] += trust * (min(max(floor[n] + max(opening[k], 0.0), 0.5 * old[n]), widest) - conducts[n])
+        flipped = passes > 0 and _revise(columns, i, excess, opening, cohesion, wet)
+        if flipped:
+            _open_column(columns, i, excess, opening)
+            flipped_at = start
+        follows = passes < last_pass and not flipped and columns.softness[i] == 0
+        for k in range(rows):
+            width[start + k], give[start + k] = floor[start + k] + opening[k], columns.spread[i, k] * follows
+        columns.passes[i] += 1
+    return flipped_at

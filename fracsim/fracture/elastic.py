@@ -7,14 +7,14 @@ from ..case.load import Case
 from ..case.resolve import layered
 from ..solver.mesh import EAST, Mesh
 from ..solver.state import State
-from .columns import PLATEAU_SLOPE, respond_columns, stiffness_matrix
+from .columns import PLATEAU_SLOPE, WET, Columns, respond_columns, stiffness_matrix
 from .leakoff import Leak, carter_capacity
 from .protocol import PhysicalStop
 
 _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
 _COLUMN_CHANGE = 0.3  # in one step, of the largest volume of a column or of the one behind it
 _TIP_RATIO = 0.66  # a full last column over the one behind it, where the width goes as (L − x)^(1/3)
-_WET = 2e-9  # m
+_THIN = 0.6  # of the greatest width
 
 
 class ElasticWidths:
@@ -34,9 +34,8 @@ class ElasticWidths:
         self.inlets = mesh.span[mesh.well, EAST] > 0
         self._least_contrast = contrast[self.inlets].min()
         self.perforated = self.inlets & (contrast <= self._least_contrast + 1.0)
-        # Compliances, kept while a column's open cells stay the same.
-        self.inverted, self.compliance = np.zeros((mesh.nx, mesh.nz), bool), np.zeros((mesh.nx, mesh.nz, mesh.nz))
-        self.blocks = np.zeros_like(self.compliance)
+        shapes = ((mesh.nx, mesh.nz, mesh.nz), (mesh.nx, mesh.nz), mesh.nx, (mesh.nx, mesh.nz, mesh.nz))
+        self.kept = (np.zeros((mesh.nx, mesh.nz), bool), *map(np.zeros, shapes))  # see `Columns`
 
     def closure_stress(self, z: float) -> float:
         """What net pressure is counted from: the least stress at the inlets, at the height z."""
@@ -99,16 +98,18 @@ class _Opening:
 
     def __init__(self, model: ElasticWidths, state: State, dt: float, rate: float, floor: Array) -> None:
         mesh, self._model, self._state, self._floor = model.mesh, model, state, floor
-        self.flow_width, self.width = state.width.copy(), state.width.copy()
-        self.live, self.give = np.ones(mesh.size, bool), np.zeros(mesh.size)
-        self.least_inlet = model.seed_width(rate)
-        self.columns = count = min(int(np.flatnonzero(state.width > _WET).max(initial=0)) // mesh.stride + 2, mesh.nx)
-        self.blocks = model.blocks[:count]
+        self._fields = np.array([state.width, state.width, np.zeros(mesh.size)])
+        self.width, self.flow_width, self.give = self._fields
+        self.live, self.least_inlet = np.ones(mesh.size, bool), model.seed_width(rate)
+        self.flow_width[mesh.well] = self.least_inlet * model.inlets  # so that the cells beside them count as wet
+        self.columns = count = min(int(np.flatnonzero(state.width > WET).max(initial=0)) // mesh.stride + 2, mesh.nx)
+        self.blocks, self._widest = model.kept[-1][:count], 2 * (state.width.max() + self.least_inlet)
 
         packs = mesh.cells(floor)[:count]
-        self._open = mesh.cells(state.width)[:count] > packs * (1 + 1e-9) + 1e-15
-        if rate > 0 and not self._open[0].any():
-            self._open[0] = model.perforated
+        free = mesh.cells(state.width)[:count] - packs
+        is_open = free > 1e-9 * packs + 1e-15
+        if rate > 0 and not is_open[0].any():
+            is_open[0] = model.perforated
 
         # Columns ahead of the last broken one take over its height, and fill one after another.
         tip, self._broken = int(state.memory["tip"]), state.memory["broken"].copy()
@@ -119,15 +120,18 @@ class _Opening:
         toughness = rows @ model.toughness / rows.sum()
         ahead = np.arange(count) - tip
         self._plateau = (ahead >= 0) * 2 * toughness / np.sqrt(np.pi * mesh.dz * rows.sum()) * (1 + PLATEAU_SLOPE * ahead)
-        self._filling, self._closings = np.ones(count, bool), np.zeros((count, mesh.nz + 1), int)
         closing = model.stress + model.toughness / np.sqrt(2 * mesh.dz) * (1 - self._broken[:count])
-        self._closing = closing + packs @ model.stiffness
-        # The widths that conduct follow the iteration. In the thin columns near a tip, where cells open and
-        # shut, they follow it half way, and only at first: held widths leave a problem that is monotone.
-        free = (mesh.cells(state.width)[:count] - packs).max(axis=1, keepdims=True)
-        thin = free <= 0.6 * free.max()
-        self._trust, self._last_pass = np.where(thin, 0.5, 1.0), np.where(thin, 3, 12)
-        self._passes, self._widest = 0, 2 * (state.width.max() + self.least_inlet)
+        self._columns = Columns(
+            model.stiffness,
+            closing + packs @ model.stiffness,
+            self._plateau,
+            is_open,
+            np.ones(count, bool),
+            np.zeros((count, mesh.nz + 1), int),
+            np.zeros(count, int),
+            free.max(axis=1) <= _THIN * free.max(),
+            *model.kept,
+        )
         self.leak = self._leak(dt, closing + self._plateau[:, None])
 
     def _leak(self, dt: float, opening_pressure: Array) -> Leak:
@@ -148,35 +152,20 @@ class _Opening:
         mesh.cells(high)[:count] = np.where(fresh, opening_pressure, (model.pore + model.stress) / 2)
         return Leak(capacity, low, high)
 
-    def respond(self, pressure: Array, factor_change: float) -> bool:
-        model, mesh, count = self._model, self._model.mesh, self.columns
-        opening, flowing, give = np.empty((3, count, mesh.nz))
-        # A cell can take fluid if it, or a neighbour, is open.
-        held = mesh.columns(self.flow_width)[: count + 2] > _WET
-        held[0, 1:-1] = model.inlets * (self.least_inlet > 0)
-        wet = held[1:-1, 1:-1] | held[:-2, 1:-1] | held[2:, 1:-1] | held[1:-1, :-2] | held[1:-1, 2:]
-        changes = respond_columns(
-            model.stiffness, mesh.cells(pressure)[:count] - self._closing, self._plateau, wet, self._open,
-            self._filling, self._closings, model.inverted, model.compliance, self.blocks, opening, flowing, give, self._passes > 0,
-        )  # fmt: skip
-        packs, conducting = mesh.cells(self._floor)[:count], mesh.cells(self.flow_width)[:count]
-        if self._passes:
-            new = np.clip(packs + flowing, 0.5 * mesh.cells(self._state.width)[:count], self._widest)
-            conducting += self._trust * (self._passes <= self._last_pass) * (new - conducting)
-        self._passes += 1
-        mesh.cells(self.width)[:count] = packs + opening
-        mesh.cells(self.give)[:count] = give * (self._passes <= self._last_pass)
-        return changes > 0
+    def respond(self, pressure: Array, factor_change: float, start: int, stop: int) -> int:
+        stride, old = self._model.mesh.stride, self._state.width
+        first, last = max(start // stride - 1, 0), min(stop // stride - 1, self.columns)
+        return respond_columns(self._columns, pressure, self._floor, old, self._widest, self._fields, first, last)
 
     def finish(self, width: Array) -> tuple[Array, dict[str, Array]]:
         model, mesh, memory = self._model, self._model.mesh, self._state.memory
         cells = mesh.cells(width)
         beside = np.maximum(mesh.columns(width)[1:-1, :-2], mesh.columns(width)[1:-1, 2:])
-        exposure = np.maximum(self._state.exposure, mesh.field(np.minimum(2 * cells / (beside + _WET), 1)))
+        exposure = np.maximum(self._state.exposure, mesh.field(np.minimum(2 * cells / (beside + WET), 1)))
         # The cohesion falls to nothing over this width, so that its work is K²/E'.
         critical = np.sqrt(8 * mesh.dz) * model.toughness / model.modulus
-        broken = np.maximum(self._broken, np.minimum(cells / (critical + _WET), 1))
-        through = cells[: self.columns].any(axis=1) & ((self._plateau == 0) | ~self._filling)
+        broken = np.maximum(self._broken, np.minimum(cells / (critical + WET), 1))
+        through = cells[: self.columns].any(axis=1) & ((self._plateau == 0) | ~self._columns.filling)
         largest = np.maximum(memory["largest"], cells.sum(axis=1))
         return exposure, {
             "broken": broken,

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..case.load import Case
 from ..case.resolve import layered
 from ..jit import kernel
-from ..solver.mesh import Mesh
+from ..solver.mesh import NOWHERE, Mesh
 from ..solver.state import State
 from .leakoff import Leak, carter_capacity
 from .protocol import PhysicalStop
@@ -47,14 +47,19 @@ class GivenWidths:
         assert case.widths is not None
         self.mesh, self.widths, self.is_slot = mesh, case.widths, case.keys.fracture.model == "slot"
         self.leakoff, self.spurt = (mesh.field(layered(case.keys, name)) for name in ("leakoff", "spurt"))
+        self.leaks = bool(self.leakoff.any() or self.spurt.any())
         self.inlet_cells = np.flatnonzero(mesh.span[: mesh.stride, 0]) + mesh.stride
         behind = np.column_stack([np.roll(~mesh.real, -step) for step in (mesh.stride, 1)])
         self.outlet_cells = np.flatnonzero((behind & (mesh.span > 0)).any(axis=1) & mesh.real)
+        self._last = self._interpolate(self.widths.times[-1])
         if case.keys.outlets:
             self.datum = case.keys.outlets[0].pressure
 
-    def at(self, time: float) -> Array:
+    def _interpolate(self, time: float) -> Array:
         return self.mesh.field(self.widths.at(time).reshape(self.mesh.nx, self.mesh.nz))
+
+    def at(self, time: float) -> Array:
+        return self._last if time >= self.widths.times[-1] else self._interpolate(time)
 
     def closure_stress(self, z: float) -> float:
         return 0.0
@@ -107,11 +112,14 @@ class _Opening:
         if rate == 0:
             vented = wet[model.outlet_cells].any()
             seeds = model.outlet_cells if vented else np.argmax(state.width - floor, keepdims=True)
-        joined = _connected(wet, seeds, mesh.stride)
+        joined = wet if np.count_nonzero(wet) == mesh.nx * mesh.nz else _connected(wet, seeds, mesh.stride)
         self._given, self._floor = given * joined, np.where(joined, floor, state.width)
         self._exposure = np.maximum(state.exposure, joined)
-        self.live, self.columns = joined | ~mesh.real, int(np.flatnonzero(joined).max(initial=0)) // mesh.stride
-        capacity = carter_capacity(state.leaked, 1.0 * joined, model.leakoff, model.spurt, state.time, dt)
+        self.live = joined | ~mesh.real
+        self.columns = mesh.nx if model.outlet_cells.size else max(int(np.flatnonzero(wet).max(initial=0)) // mesh.stride, 1)
+        capacity = np.zeros(mesh.size)
+        if model.leaks:
+            capacity = carter_capacity(state.leaked, 1.0 * joined, model.leakoff, model.spurt, state.time, dt)
 
         self._factor, self.shape = 1.0, None
         if not joined[model.outlet_cells].any():
@@ -140,16 +148,16 @@ class _Opening:
             scaled = still
         return 1.0
 
-    def respond(self, pressure: Array, factor_change: float) -> bool:
+    def respond(self, pressure: Array, factor_change: float, start: int, stop: int) -> int:
         if self.shape is None or factor_change == 0:
-            return False
+            return NOWHERE
         self._factor += factor_change
         linear = self.width + factor_change * self.shape
         self.width = np.maximum(self._factor * self._given, self._floor)
         if np.abs(self.width - linear).sum() <= 1e-12 * self.width.sum():
-            return False
+            return NOWHERE
         self.shape = self._given * (self._factor * self._given >= self._floor)
-        return True
+        return 0
 
     def finish(self, width: Array) -> tuple[Array, dict[str, Array]]:
         return self._exposure, {"factor": np.array(self._factor)}

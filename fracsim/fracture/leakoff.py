@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..jit import kernel
+from ..solver.mesh import NOWHERE
 
 _NONE, _FADING, _FULL, _HELD = range(4)
 _MOST_SWITCHES = 8
@@ -29,10 +30,10 @@ def carter_capacity(leaked: Array, exposure: Array, coefficient: Array, spurt: A
 
 @kernel
 def _switch(
-    regime: Array, switches: Array, pressure: Array, capacity: Array, low: Array, high: Array, out: Array
+    regime: Array, switches: Array, pressure: Array, capacity: Array, low: Array, high: Array, out: Array, start: int, stop: int
 ) -> int:
-    changed = 0
-    for node in range(regime.size):
+    first = stop
+    for node in range(start, stop):
         was = now = regime[node]
         if capacity[node] == 0 or was == _HELD:
             continue
@@ -42,14 +43,14 @@ def _switch(
             now = _NONE if share < 0 else _FULL if share > 1 else _FADING
         elif (was == _NONE and share > 1e-4) or (was == _FULL and share < 1 - 1e-4):
             now = _FADING  # never across the slope in one go
-        changed += now != was
+        first = min(first, node) if now != was else first
         switches[node] += now != was
         if switches[node] > _MOST_SWITCHES * (2 if now == _FULL else 1) and now != _FADING:
             now = _HELD  # no leak in this step, which ends any cycle. The wall catches up later.
         regime[node] = now
         out[0, node] = capacity[node] * (share if now == _FADING else 1.0 if now == _FULL else 0.0)
         out[1, node] = capacity[node] / (high[node] - low[node]) if now == _FADING else 0.0
-    return changed
+    return first if first < stop else NOWHERE
 
 
 class Leak:
@@ -61,6 +62,6 @@ class Leak:
         self._linear = np.zeros((2, capacity.size))
         self.amount, self.slope = self._linear
 
-    def respond(self, pressure: Array) -> bool:
-        """Linearise at these pressures. True if any cell has moved to another part of the law."""
-        return _switch(self._regime, self._switches, pressure, *self._law, self._linear) > 0
+    def respond(self, pressure: Array, start: int, stop: int) -> int:
+        """Linearise a range of nodes. Returns the first that has moved to another part of the law."""
+        return _switch(self._regime, self._switches, pressure, *self._law, self._linear, start, stop)

@@ -15,7 +15,7 @@ import hashlib
 import os
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,6 +66,14 @@ def _bracket(position: float, count: int) -> tuple[int, float]:
 
 
 @inner
+def _blend(flat: Array, corners: tuple[Any, ...], weights: tuple[float, ...], offset: int) -> float:
+    total = 0.0
+    for corner in range(8):
+        total += weights[corner] * flat[corners[corner] + np.uint64(offset)]
+    return total
+
+
+@inner
 def look_up(
     tables: Tables, fluid: int, phi: float, gravity: float, cosine: float, yield_number: float
 ) -> tuple[float, float, float, float, float]:
@@ -79,21 +87,25 @@ def look_up(
         position = (1 + np.copysign(np.sqrt(abs(bend)), bend)) / (1 + _LAST_BEND)
     j, b = _bracket(position, values.shape[2])
     k, c = _bracket(np.sqrt(np.sqrt(max(0.5 - 0.5 * cosine, 0.0))), values.shape[3])
-    threshold = 0.0
-    for corner in range(8):
-        di, dj, dk = corner >> 2, (corner >> 1) & 1, corner & 1
-        weight = (a if di else 1 - a) * (b if dj else 1 - b) * (c if dk else 1 - c)
-        threshold += weight * values[fluid, i + di, j + dj, k + dk, 0, THRESHOLD]
-    m, d = _bracket(np.sqrt(yield_number / (_LAST_YIELD_FRACTION * threshold + 1e-300)), values.shape[4])
+    # The eight corners, as offsets into the flat table, and their weights.
+    flat, along_k = values.reshape(-1), np.uint64(values.shape[4] * 5)
+    along_j = along_k * np.uint64(values.shape[3])
+    along_i = along_j * np.uint64(values.shape[2])
+    o = np.uint64(fluid * values.shape[1] + i) * along_i + np.uint64(j) * along_j + np.uint64(k) * along_k
+    p, q, r = o + along_j, o + along_i, o + along_i + along_j
+    corners = (o, o + along_k, p, p + along_k, q, q + along_k, r, r + along_k)
+    s, t, u, v = (1 - a) * (1 - b), (1 - a) * b, a * (1 - b), a * b
+    weights = (s - s * c, s * c, t - t * c, t * c, u - u * c, u * c, v - v * c, v * c)
+    threshold, m, d = _blend(flat, corners, weights, THRESHOLD), 0, 0.0
+    if yield_number > 0:
+        m, d = _bracket(np.sqrt(yield_number / (_LAST_YIELD_FRACTION * threshold + 1e-300)), values.shape[4])
     ease = lead = sag = slump = 0.0
-    for dm in range(2 if d > 0 else 1):
-        for corner in range(8):
-            di, dj, dk = corner >> 2, (corner >> 1) & 1, corner & 1
-            weight = (a if di else 1 - a) * (b if dj else 1 - b) * (c if dk else 1 - c) * (d if dm else 1 - d)
-            ease += weight * values[fluid, i + di, j + dj, k + dk, m + dm, EASE]
-            lead += weight * values[fluid, i + di, j + dj, k + dk, m + dm, LEAD]
-            sag += weight * values[fluid, i + di, j + dj, k + dk, m + dm, SAG]
-            slump += weight * values[fluid, i + di, j + dj, k + dk, m + dm, SLUMP]
+    for upper in range(2 if d > 0 else 1):
+        weight, row = d if upper else 1 - d, 5 * (m + upper)
+        ease += weight * _blend(flat, corners, weights, row + EASE)
+        lead += weight * _blend(flat, corners, weights, row + LEAD)
+        sag += weight * _blend(flat, corners, weights, row + SAG)
+        slump += weight * _blend(flat, corners, weights, row + SLUMP)
     return ease, lead, sag, slump, threshold
 
 

@@ -9,6 +9,21 @@ from .mesh import EAST, NORTH, Mesh
 
 
 @kernel
+def move_one_fluid(fluid: Array, moved: Array, leak: Array, mesh: Mesh, ledger: Array) -> None:
+    """`move_fluids` for a job with one fluid."""
+    out = lost = 0.0
+    for node in range(mesh.stride, leak.size):
+        entering = moved[node - mesh.stride, EAST] + moved[node - 1, NORTH]
+        if mesh.real[node]:
+            fluid[node] += entering - moved[node, EAST] - moved[node, NORTH] - leak[node]
+            lost += leak[node]
+        else:
+            out += entering
+    ledger[0, 0] += out
+    ledger[1, 0] += lost
+
+
+@kernel
 def move_fluids(
     fluids: Array, moved: Array, leak: Array, pumped: Array, kinds: Array, mesh: Mesh, ledger: Array
 ) -> None:

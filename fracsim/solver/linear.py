@@ -1,71 +1,71 @@
-"""The linear system of one Newton iteration: a five-point stencil, and a dense block in each column.
+"""The direct solver: a five-point stencil, and a dense block in each column.
 
-It is block tridiagonal, with diagonal blocks beside the main ones. Elimination runs from the well
-to the tip, and keeps the inverse of each column's block.
+The matrix is block tridiagonal, with diagonal blocks beside the main ones. Elimination runs from the well
+to the tip, and keeps the inverse of each column's block. So a change near the tip costs only the columns
+from there on.
+
+The flux through a face changes by push·δp_low − pull·δp_high; `links` is [node, face, (push, pull)].
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
 from ..arrays import Array
 from ..jit import kernel
 from .dense import invert, multiply
-from .mesh import EAST, NORTH, Mesh
+from .mesh import EAST, NORTH
+
+PUSH, PULL = 0, 1
 
 
 @kernel
-def _eliminate(faces: Array, diagonal: Array, blocks: Array, scale: float, inverses: Array, links: Array) -> None:
-    columns, nz = inverses.shape[0], inverses.shape[1]
-    stride = nz + 2
-    for i in range(columns):
+def eliminate(links: Array, diagonal: Array, blocks: Array, scale: float, well: float, inverses: Array, first: int) -> None:
+    """Invert the blocks from the column `first` on. The matrix is the stencil, `diagonal` and `scale`·`blocks`.
+
+    If `well` is not 0, it is 1/Σpush over the inlets, and the well's pressure is eliminated: the rate is held.
+    """
+    nz = inverses.shape[1]
+    stride, pulls = nz + 2, np.empty(nz)
+    for i in range(first, inverses.shape[0]):
         block, start = inverses[i], (i + 1) * stride + 1
         for k in range(nz):
-            links[i, 0, k], links[i, 1, k] = faces[start + k - stride, EAST].push, faces[start + k - stride, EAST].pull
+            pulls[k] = links[start + k - stride, EAST, PULL]
         for k in range(nz):
-            node, push = start + k, links[i, 0, k]
-            for j in range(nz):
-                block[k, j] = -push * inverses[i - 1, k, j] * links[i, 1, j] if i else 0.0
+            node = start + k
+            push = links[node - stride, EAST, PUSH]
+            if i == 0:
+                for j in range(nz):
+                    block[k, j] = -push * well * pulls[j]
+            else:
+                for j in range(nz):
+                    block[k, j] = -push * inverses[i - 1, k, j] * pulls[j]
             for j in range(nz if blocks.size else 0):
                 block[k, j] += scale * blocks[i, k, j]
-            north, south = faces[node, NORTH], faces[node - 1, NORTH]
-            around = faces[node, EAST].push + links[i, 1, k] + north.push + south.pull
+            around = links[node, EAST, PUSH] + pulls[k] + links[node, NORTH, PUSH] + links[node - 1, NORTH, PULL]
             block[k, k] += around * (1 + 1e-14) + diagonal[node]
             if k + 1 < nz:
-                block[k, k + 1] -= north.pull
+                block[k, k + 1] -= links[node, NORTH, PULL]
             if k:
-                block[k, k - 1] -= south.push
+                block[k, k - 1] -= links[node - 1, NORTH, PUSH]
         invert(block)
 
 
 @kernel
-def _substitute(inverses: Array, links: Array, right: Array) -> Array:
+def substitute(links: Array, inverses: Array, right: Array, first: int, out: Array) -> None:
+    """Solve into `out`, for a right-hand side that is 0 before the column `first`."""
     columns, nz = inverses.shape[0], inverses.shape[1]
-    stride, out, vector, product = nz + 2, np.zeros(right.size), np.empty(nz), np.zeros(nz)
+    stride, vector, product = nz + 2, np.empty(nz), np.zeros(nz)
     for i in range(columns):
         start = (i + 1) * stride + 1
-        for k in range(nz):
-            vector[k] = right[start + k] + links[i, 0, k] * product[k]
-        multiply(inverses[i], vector, product)
+        if i >= first:
+            for k in range(nz):
+                vector[k] = right[start + k] + links[start + k - stride, EAST, PUSH] * product[k]
+            multiply(inverses[i], vector, product)
         for k in range(nz):
             out[start + k] = product[k]
     for i in range(columns - 2, -1, -1):
         start = (i + 1) * stride + 1
         for k in range(nz):
-            vector[k] = links[i + 1, 1, k] * out[start + stride + k]
+            vector[k] = links[start + k, EAST, PULL] * out[start + stride + k]
         multiply(inverses[i], vector, product)
         for k in range(nz):
             out[start + k] += product[k]
-    return out
-
-
-def factorise(
-    mesh: Mesh, columns: int, faces: Array, diagonal: Array, blocks: Array, scale: float
-) -> Callable[[Array], Array]:
-    """A function that solves the system on the first `columns` columns, from field to field.
-
-    The matrix is the stencil of the faces' `push` and `pull`, plus `diagonal`, plus `scale` times `blocks`.
-    """
-    inverses, links = np.empty((columns, mesh.nz, mesh.nz)), np.empty((columns, 2, mesh.nz))
-    _eliminate(faces, diagonal, blocks, scale, inverses, links)
-    return lambda right: _substitute(inverses, links, right)

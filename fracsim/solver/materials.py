@@ -34,6 +34,7 @@ class Materials(NamedTuple):
     bridging_ratio: float
     floats: bool  # whether any proppant rises in any fluid
     erodes: bool
+    mixes: bool  # whether the fluids differ
 
 
 def _records(materials: Iterable[Fluid | Proppant], dtype: np.dtype) -> Array:
@@ -87,6 +88,7 @@ def build_materials(keys: Keys) -> Materials:
         physics.bridging_ratio,
         bool((settling < 0).any()),
         physics.bed_erosion,
+        len(set(fluids)) > 1,
     )
 
 

@@ -18,6 +18,7 @@ from ..case.resolve import overlap
 from ..case.schema import Keys
 
 EAST, NORTH = 0, 1
+NOWHERE = 2**40  # the first node, or column, of none
 
 
 class Mesh(NamedTuple):

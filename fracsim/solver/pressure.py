@@ -4,7 +4,8 @@
 
 Each pass refreshes the closures, linearises the faces, the widths and the leak-off, and solves.
 The fluxes that are kept are those of the last linear solve, so they conserve volume whatever the
-tolerance. One more unknown keeps the rate: the well's pressure, or else the factor on given widths.
+tolerance. Most passes serve the tip: the columns behind the first one in trouble stay linear until
+it has settled, and are then checked again.
 """
 
 from typing import NamedTuple
@@ -14,18 +15,21 @@ import numpy as np
 from ..arrays import Array
 from ..case.schema import Numerics
 from ..fracture.protocol import Opening
-from . import faces as kernels
+from . import newton
 from .boundaries import Boundaries
-from .linear import factorise
+from .faces import open_faces, set_laws, set_widths
+from .law import FACE
 from .materials import Materials
-from .mesh import EAST, Mesh
+from .mesh import NOWHERE, Mesh
+from .newton import COUNT, MISMATCH, SQUARES
 from .slurry import CELL, close_cells, describe_cells
 from .state import State
+from .system import BALANCED, System
 
-_MOST_PASSES = 50
+_MOST_PASSES = 60
 _REFRESHED_PASSES = 12  # after these the closures are held, and Newton's method is exact
-_SOFTNESS = 1e-16  # 1/Pa: damps the change of pressure in a pocket that nothing else holds
-_DRIVES = ("drive_x", "drive_z", "sag", "seep_x", "seep_z")
+_MOST_POLISHES = 4  # passes that only mend the rounding of the last
+_MARGIN = 3  # columns
 
 
 class NotConverged(ArithmeticError):
@@ -37,168 +41,138 @@ class NotConverged(ArithmeticError):
 
 
 class Flow(NamedTuple):
-    """The solution of one step. The fluxes stand in the solver's `faces`."""
+    """The solution of one step. `cells` and `faces` end after the last live column, and last until the next solve."""
 
     pressure: Array
     well_pressure: float
     width: Array
     leak: Array
+    flux: Array
+    face_drive: Array
     cell_drive: Array
+    cells: Array
+    faces: Array
     solves: int
     held: bool  # whether the closures were held before they had converged
 
 
 class PressureSolver:
     def __init__(self, mesh: Mesh, materials: Materials, boundaries: Boundaries, numerics: Numerics) -> None:
-        self._mesh, self._materials, self._boundaries, self._numerics = mesh, materials, boundaries, numerics
+        self.mesh, self.materials, self.boundaries, self.numerics = mesh, materials, boundaries, numerics
         # Scratch space: `solve` fills in all that it reads.
-        self.cells, self.faces = np.zeros(mesh.size, CELL), np.zeros((mesh.size, 2), kernels.FACE)
-
-    def describe(self, state: State, flow_width: Array, mix: Array) -> None:
-        """Fill in the cells from a state."""
-        describe_cells(self.cells, flow_width, state.width, mix, state.suspended, state.settled, self._materials)
-        for index, name in enumerate(_DRIVES):
-            self.cells[name] = state.cell_drive[:, index]
-        close_cells(self.cells, mix, self._materials)
+        self.cells, self.faces = np.zeros(mesh.size, CELL), np.zeros((mesh.size, 2), FACE)
 
     def solve(self, state: State, opening: Opening, mix: Array, dt: float, rate: float, weight: float) -> Flow:
         """Solve a step, in which `rate` of slurry enters from a well of this `weight`."""
-        mesh, numerics, leak = self._mesh, self._numerics, opening.leak
-        self.describe(state, opening.flow_width, mix)
-        self.faces["flux"], self.faces["point"] = state.slurry_flux, state.face_drive
+        return _Step(self, state, opening, mix, dt, rate, weight).iterate()
+
+
+class _Step:
+    def __init__(
+        self, solver: PressureSolver, state: State, opening: Opening, mix: Array, dt: float, rate: float, weight: float
+    ) -> None:
+        mesh, self._solver, self._opening, self._mix, self._dt, self._rate = solver.mesh, solver, opening, mix, dt, rate
+        self._columns = opening.columns + 2  # of nodes
+        end = self._columns * mesh.stride
+        self._cells, self._faces, self._drives = solver.cells[:end], solver.faces[:end], state.cell_drive.copy()
+        describe_cells(
+            self._cells, opening.flow_width, state.width, mix, state.suspended, state.settled, self._drives, solver.materials
+        )
+        close_cells(self._cells, mix, solver.materials.tables, 0, end)
         live = opening.live.copy()
         live[mesh.well] = rate > 0
-        live[(opening.columns + 1) * mesh.stride : -mesh.stride] = False
-        kernels.open_faces(self.faces, self.cells, mesh, live)
-        end = (opening.columns + 2) * mesh.stride
-        cells, faces = self.cells[:end], self.faces[:end]
-
-        system = _System(mesh, self.faces, opening, state, dt, rate)
-        pressure = system.pressure
-        self._boundaries.set_well(pressure, system.well_pressure, weight)
-        self._boundaries.set_outlets(pressure, self.cells)
+        live[end - mesh.stride : -mesh.stride] = False
+        open_faces(self._faces, self._cells, mesh, live, state.face_drive, state.slurry_flux)
+        self._system = system = System(mesh, self._faces, opening, state, dt, rate)
+        solver.boundaries.set_well(system.pressure, system.well_pressure, weight)
+        solver.boundaries.set_outlets(system.pressure, solver.cells)
         # With the pump off, a flux that moves next to nothing within the step need not be exact.
-        idle = 0.01 * mesh.area * state.width.max() / dt if rate == 0 else 0.0
-        typical = np.sqrt(np.mean(faces["flux"] ** 2)) + idle
-        for solves in range(_MOST_PASSES):
-            refresh = solves <= _REFRESHED_PASSES
-            moved = leak.respond(pressure) | opening.respond(pressure, system.factor_change)
-            if solves == 0 or opening.blocks.size:
-                kernels.set_widths(faces, cells, opening.flow_width, opening.give, mesh, opening.least_inlet)
-            if solves == 0:
-                kernels.set_laws(faces, cells, numerics.mobility_floor)
-            overshoot = kernels.move_points(faces, pressure, mesh.stride, 0.03 * typical, solves == 0)
-            if solves and refresh:
-                kernels.gather_drives(faces, cells, mesh)
-                close_cells(cells, mix, self._materials)
-                kernels.set_laws(faces, cells, numerics.mobility_floor)
-            mismatch, total, count = kernels.linearise(faces, cells, pressure, mesh.stride, dt * refresh, numerics.tolerance * typical, 0.3 * (solves > 8))
-            mismatch += overshoot + system.check_valves(solves)
-            typical = np.sqrt(total / max(count, 1)) + idle
-            if not np.isfinite(mismatch):
-                break
-            if solves and not (moved or system.backflow) and mismatch <= count * (numerics.tolerance * typical) ** 2:
-                system.check_balance()
-                idle_pressure = self._boundaries.idle_pressure(pressure, self.cells) if rate == 0 else None
-                return Flow(
-                    pressure,
-                    system.well_pressure if idle_pressure is None else idle_pressure,
-                    opening.width,
-                    leak.amount,
-                    np.column_stack([self.cells[name] for name in _DRIVES]),
-                    solves,
-                    not refresh,
-                )
-            system.solve()
-        errors = np.nan_to_num(np.abs(faces["trial"] - faces["flux"]), nan=np.inf).max(axis=1)
-        raise NotConverged("the pressure did not converge", int(errors.argmax()))
+        self._idle = 0.01 * mesh.area * state.width.max() / dt if rate == 0 else 0.0
+        self._typical = np.sqrt(np.vdot(state.slurry_flux, state.slurry_flux) / (2 * end)) + self._idle
+        self._sums, self._shut = np.zeros((3, self._columns)), np.zeros(mesh.stride, bool)
+        self._passes = np.zeros(self._columns, int)
 
-
-class _System:
-    """The unknowns of a step, and the linear solve that updates them."""
-
-    def __init__(self, mesh: Mesh, faces: Array, opening: Opening, state: State, dt: float, rate: float) -> None:
-        self._mesh, self._faces, self._opening, self._rate = mesh, faces, opening, rate
-        self._scale = mesh.area / dt
-        # What rounding has left in a cell is made good, unless the cell is shut and so cut off.
-        self._content = (state.fluids.sum(axis=1) + state.solids) * (state.width > 0)
-        self._leaked = state.leaked.sum()
-        self._active = opening.live & mesh.real
-        self._active[(opening.columns + 1) * mesh.stride :] = False
-        self._softness = self._scale * _SOFTNESS * (state.width + 1e-4)
-        self._inlets = faces[mesh.well, EAST]
-        self._shut = np.zeros(mesh.nz, bool)
-        self._outflow = np.zeros(mesh.size)
-        self.pressure, self.well_pressure = state.pressure.copy(), state.well_pressure
-        self.factor_change, self.backflow = 0.0, False
-        self._anchor = None
-        if opening.shape is not None:  # only differences of pressure count: hold the well, or one cell, at 0
-            if rate == 0:
-                self._anchor = int(np.argmax(self._active * (state.width - state.solids)))
-            self.pressure -= self.well_pressure if self._anchor is None else self.pressure[self._anchor]
-            self.well_pressure = 0.0
-
-    def check_valves(self, solves: int) -> float:
-        """Shut the inlets that would flow back into the well. Returns what that does to the mismatch."""
-        inlets = self._inlets
-        self.backflow = False
+    def _evaluate(self, first: int, last: int, solves: int) -> int:
+        """Linearise a range of columns of nodes. Returns the first in which a cell or an inlet has switched."""
+        solver, opening, system, cells, faces = self._solver, self._opening, self._system, self._cells, self._faces
+        stride, pressure, sums, numerics = solver.mesh.stride, system.pressure, self._sums, solver.numerics
+        nodes, passes, leap = (first * stride, last * stride), int(self._passes[first]), 0.03 * self._typical
+        refresh = passes <= _REFRESHED_PASSES and solves <= 3 * _REFRESHED_PASSES
+        self._passes[first:last] += 1
+        sums[MISMATCH, first:last] = 0
+        switched = min(opening.leak.respond(pressure, *nodes), opening.respond(pressure, system.factor_change, *nodes))
+        system.factor_change = 0.0
+        if solves == 0 or opening.blocks.size:
+            set_widths(faces, cells, opening.flow_width, opening.give, solver.mesh, opening.least_inlet, *nodes)
         if solves:
-            self.backflow = bool((inlets["flux"] < 0).any())
-            reopens = (inlets["point"] > 0) & (inlets["trial"] > 0) & (solves < 2 * _REFRESHED_PASSES)
-            self._shut = (inlets["flux"] < 0) | (self._shut & ~reopens)
-        shut = inlets[self._shut]
-        inlets["trial"][self._shut] = inlets["push"][self._shut] = inlets["pull"][self._shut] = 0
-        return -float(np.sum((shut["trial"] - shut["flux"]) ** 2))
+            newton.move_points(faces, system.through, pressure, stride, leap, sums, *nodes)
+        if solves and refresh:
+            newton.gather_drives(faces, cells, stride, self._drives, *nodes)
+            close_cells(cells, self._mix, solver.materials.tables, *nodes)
+        if refresh:
+            set_laws(faces, cells, numerics.mobility_floor, *nodes)
+        tuning = (self._dt * refresh, -1.0 if solves else leap, numerics.tolerance * self._typical, 0.3 * (passes > 8))
+        newton.linearise(faces, cells, system.through, pressure, stride, *tuning, sums, *nodes)
+        if first == 0 and newton.check_valves(faces, system.through, self._shut, solves > 0, passes < 24, sums):
+            switched = 0
+        self._typical = np.sqrt(sums[SQUARES].sum() / max(sums[COUNT].sum(), 1)) + self._idle
+        return switched // stride if switched < NOWHERE else NOWHERE
 
-    def _residual(self, width: Array, leak: Array) -> Array:
-        return self._active * (self._scale * (self._content - width - leak) - self._outflow)
+    def _first_in_trouble(self, first: int, switched: int) -> int:
+        """The first column that needs another pass, or NOWHERE."""
+        allowed = self._sums[COUNT].sum() * (self._solver.numerics.tolerance * self._typical) ** 2
+        running = np.cumsum(self._sums[MISMATCH, first:])
+        if not np.isfinite(running[-1]):
+            raise NotConverged("the pressure did not converge", self._worst_node())
+        if running[-1] <= allowed * (0.6 if first else 1) and switched == NOWHERE:
+            return NOWHERE
+        return min(switched, first + int(running.searchsorted(max(0.3 * allowed, 0.003 * running[-1]), "right")))
 
-    def solve(self) -> None:
-        mesh, opening, faces = self._mesh, self._opening, self._faces
-        shape, first = opening.shape, slice(mesh.stride + 1, mesh.stride + 1 + mesh.nz)
-        diagonal = self._scale * opening.leak.slope + self._softness
-        push, pull = np.zeros(mesh.size), np.zeros(mesh.size)  # between the well and each cell
-        push[first], pull[first] = self._inlets["push"], self._inlets["pull"]
-        if self._anchor is not None:
-            pull[self._anchor] = faces["push"].max() + 1e6 * self._softness[self._anchor]
-            diagonal[self._anchor] += pull[self._anchor]
-        solve = factorise(mesh, opening.columns, faces, diagonal, opening.blocks, self._scale)
-        unit, gain = np.zeros(mesh.size), 0.0  # what one unit of the extra unknown does to pressure and rate
-        if shape is not None:
-            unit = solve(-self._scale * shape)
-            gain = -pull @ unit
-        elif self._rate > 0:
-            unit = solve(push)
-            gain = push.sum() - pull @ unit
-            unit[mesh.well] = 1
+    def _worst_node(self) -> int:
+        stride = self._solver.mesh.stride
+        start = stride * int(np.nan_to_num(self._sums[MISMATCH], nan=np.inf).argmax())
+        errors = np.abs(self._system.through - self._faces["flux"])[start : start + stride]
+        return start + int(np.nan_to_num(errors, nan=np.inf).max(axis=1).argmax())
 
-        width, leak, self.factor_change = opening.width.copy(), opening.leak.amount.copy(), 0.0
-        self._outflow = kernels.apply_change(faces, np.zeros(mesh.size), mesh.stride)
-        for _ in range(4):  # once, and then again for what rounding left
-            change = solve(self._residual(width, leak))
-            extra = (self._rate - self._inlets["flux"].sum() + pull @ change) / gain if gain > 0 else 0.0
-            change += extra * unit
-            self.pressure += change
-            self._outflow = kernels.apply_change(faces, change, mesh.stride)
-            leak += opening.leak.slope * change
-            if shape is not None:
-                self.factor_change += extra
-                width += extra * shape
-            else:
-                self.well_pressure += extra
-            if opening.blocks.size:
-                within = slice(opening.columns)
-                rise = mesh.cells(change)[within, :, None]
-                mesh.cells(width)[within] += (opening.blocks[within] @ rise)[..., 0]
-            if self._error(width, leak) < 1e-12:
-                break
+    def iterate(self) -> Flow:
+        first, polishes = 0, 0
+        for solves in range(_MOST_PASSES):
+            trouble = self._first_in_trouble(first, self._evaluate(first, self._columns, solves))
+            if trouble == NOWHERE and first:
+                trouble, first = self._first_in_trouble(0, self._evaluate(0, first, solves)), 0
+            if solves and trouble == NOWHERE:
+                flux = self._field(self._faces["flux"])
+                error, node = self._system.imbalance(flux)
+                if error < BALANCED * (10 if polishes > 1 else 1):
+                    return self._result(flux, solves)
+                polishes += 1
+                if polishes > _MOST_POLISHES:
+                    raise NotConverged("the volume did not balance", node)
+            # A face belongs to the column before it, and the inlets to the well.
+            changed = max(trouble - 1, first) if solves else 0
+            self._system.solve(first, 0 if changed == 1 and first == 0 else changed)
+            first = trouble - _MARGIN if solves and _MARGIN + 1 < trouble < NOWHERE else 0
+        raise NotConverged("the pressure did not converge", self._worst_node())
 
-    def _error(self, width: Array, leak: Array) -> float:
-        """The volume that the step fails to place, as a share of all that the job has handled."""
-        missed = np.abs(self._residual(width, leak)).sum() + abs(self._rate - self._inlets["flux"].sum())
-        return float(missed / (self._scale * (self._content.sum() + self._leaked) + self._rate + 1e-300))
+    def _field(self, values: Array) -> Array:
+        field = np.zeros((self._solver.mesh.size, 2))
+        field[: len(values)] = values
+        return field
 
-    def check_balance(self) -> None:
-        width, leak = self._opening.width, self._opening.leak.amount
-        if not self._error(width, leak) < 1e-10:
-            raise NotConverged("the volume did not balance", int(np.abs(self._residual(width, leak)).argmax()))
+    def _result(self, flux: Array, solves: int) -> Flow:
+        system, opening = self._system, self._opening
+        idle = self._solver.boundaries.idle_pressure(system.pressure, self._solver.cells) if self._rate == 0 else None
+        self._drives[: self._cells.size, 2] = self._cells["sag"]
+        return Flow(
+            system.pressure,
+            system.well_pressure if idle is None else idle,
+            opening.width,
+            opening.leak.amount,
+            flux,
+            self._field(self._faces["point"]),
+            self._drives,
+            self._cells,
+            self._faces,
+            solves,
+            bool(self._passes.max() > _REFRESHED_PASSES + 1),
+        )

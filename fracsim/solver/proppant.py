@@ -14,7 +14,7 @@ from .advection import flush, leaving, limited_slope
 from .materials import DEMAND, SPEED, SUPPLY, Materials, settle
 from .mesh import EAST, NORTH, Mesh
 
-_TRACE = 1e-14  # a volume fraction that is left where it is
+TRACE = 1e-14  # a volume fraction that is left where it is
 _STRICT_AFTER = 8
 
 
@@ -53,7 +53,7 @@ def face_values(
             fast[found] = node
             found += 1
         elif mesh.real[node]:
-            sloped[node] = total[node] > _TRACE
+            sloped[node] = total[node] > TRACE
         elif node < stride:
             for k in range(count):
                 phi[node, k] = pumped[k]
@@ -102,7 +102,7 @@ def face_amounts(
             for k in range(count):
                 first += values[low, side, 1, k]
                 second += values[high, side, 0, k]
-            if first + second <= _TRACE:
+            if first + second <= TRACE:
                 continue
             if low < mesh.stride:  # the well
                 for k in range(count):

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..jit import inner, kernel
 from ..physics import drag
-from ..physics.table import look_up
+from ..physics.table import Tables, look_up
 from .materials import Materials
 
 SHEAR_RATE = 10.0  # 1/s. Consistencies are compared as stresses at this rate, which has one unit for every n.
@@ -69,16 +69,19 @@ def mix_fluids(fluids: Array, kinds: Array, fallback: Array) -> Array:
 
 @kernel
 def describe_cells(
-    cells: Array, flow_width: Array, width: Array, mix: Array, suspended: Array, settled: Array, materials: Materials
+    cells: Array, flow_width: Array, width: Array, mix: Array, suspended: Array, settled: Array, drives: Array, materials: Materials
 ) -> None:
     """Fill in what is fixed over a step. The mixing rule is linear in n, τ0, ρ and log k."""
     fluids, grains, limit = materials.fluids, materials.grains, materials.packing_limit
     log_stress = np.empty(fluids.size)
     for f in range(fluids.size):
         log_stress[f] = np.log(fluids[f].consistency * SHEAR_RATE ** fluids[f].flow_index)
+    last_logarithm, stress = 0.0, 1.0
+    last_n = hindrance = threshold = resistance = 0.0
     for node in range(cells.size):
         cell = cells[node]
-        cell.width = flow_width[node]
+        cell.width, cell.sag = flow_width[node], drives[node, 2]
+        cell.drive_x, cell.drive_z, cell.seep_x, cell.seep_z = drives[node, 0], drives[node, 1], drives[node, 3], drives[node, 4]
         n = logarithm = yield_stress = density = 0.0
         for f in range(fluids.size):
             n += mix[node, f] * fluids[f].flow_index
@@ -86,7 +89,9 @@ def describe_cells(
             yield_stress += mix[node, f] * fluids[f].yield_stress
             density += mix[node, f] * fluids[f].density
         cell.flow_index = 1.0 if n > 1 - 1e-12 else n
-        cell.stress, cell.yield_stress, cell.density = np.exp(logarithm), yield_stress, density
+        if logarithm != last_logarithm:
+            last_logarithm, stress = logarithm, np.exp(logarithm)
+        cell.stress, cell.yield_stress, cell.density = stress, yield_stress, density
         cell.fluid_weight = (density - fluids[0].density) * materials.gravity
         loose = bed = mass = surface = 0.0
         for k in range(grains.size):
@@ -104,22 +109,22 @@ def describe_cells(
         cell.phi = min(max(loose, 0.0) / (cell.open * gap), limit)
         cell.fullness = min((loose + bed) / (limit * gap), 1.0)
         cell.buoyancy = materials.gravity * mass / loose if cell.phi > _CLEAN else 0.0
-        # In units where the speed d·SHEAR_RATE and the diameter are both 1.
-        hindrance, threshold, resistance = _drag_law(limit, 1.0, cell.stress, n, yield_stress)
+        if n != last_n:  # for unit stresses, in units where the speed d·SHEAR_RATE and the diameter are both 1
+            last_n, (hindrance, threshold, resistance) = n, _drag_law(limit, 1.0, 1.0, n, 1.0)
         cell.pack_speed = hindrance * cell.diameter * SHEAR_RATE
-        cell.pack_yield = limit * threshold / cell.diameter
-        cell.pack_stress = limit * resistance / cell.diameter
+        cell.pack_yield = limit * threshold * yield_stress / cell.diameter
+        cell.pack_stress = limit * resistance * stress / cell.diameter
 
 
 @kernel
-def close_cells(cells: Array, mix: Array, materials: Materials) -> None:
+def close_cells(cells: Array, mix: Array, tables: Tables, start: int, stop: int) -> None:
     """Look up each cell's closure at its present drive."""
-    tables = materials.tables
-    for node in range(cells.size):
+    for node in range(start, stop):
         cell = cells[node]
-        n, upward = cell.flow_index, cell.drive_z + cell.sag
-        gradient = np.sqrt(cell.drive_x**2 + upward**2) + 1e-30
-        number = 2 * cell.yield_stress / (gradient * cell.width + 1e-30)
+        n, upward, gradient, number = cell.flow_index, cell.drive_z + cell.sag, 0.0, 0.0
+        if cell.phi > _CLEAN or cell.yield_stress > 0:
+            gradient = np.sqrt(cell.drive_x**2 + upward**2) + 1e-30
+            number = 2 * cell.yield_stress / (gradient * cell.width + 1e-30)
         if cell.phi <= _CLEAN:
             cell.ease, cell.resistance, cell.threshold = 1.0, cell.stress, cell.yield_stress
             cell.sag = cell.slump = 0.0
@@ -140,9 +145,10 @@ def close_cells(cells: Array, mix: Array, materials: Materials) -> None:
                 total += share
         held = np.sign(cell.buoyancy) * min(gravity, tables.last_gravity) * gradient
         cell.ease, cell.lead, cell.slump = ease / total, lead / total, held * slump / total
-        cell.sag = held * sag / total * cell.phi * (1 - cell.phi / materials.packing_limit)
+        cell.sag = held * sag / total * cell.phi * (1 - cell.phi / tables.packing_limit)
         stretch = np.sqrt(cell.drive_x**2 + (upward - cell.sag) ** 2 + 1e-60) / gradient  # |h|/|∇p̃|
         cell.resistance = cell.stress / (cell.ease**2 + 1e-12)
         if n < 1:
-            cell.resistance *= stretch ** (1 - n)
+            gap = stretch - 1  # a series saves the power where the sag is slight
+            cell.resistance *= 1 + (1 - n) * gap * (1 - 0.5 * n * gap) if abs(gap) < 0.02 else stretch ** (1 - n)
         cell.threshold = cell.yield_stress * stretch / (threshold / total + 1e-12)

@@ -1,6 +1,7 @@
 """All that one step hands to the next. A step never changes the state that it starts from."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ..arrays import Array
 
@@ -34,7 +35,7 @@ class State:
     memory: dict[str, Array] = field(default_factory=dict)  # the width model's own
     notes: dict[str, float] = field(default_factory=dict)  # counts, extremes and the times of events
 
-    @property
+    @cached_property
     def solids(self) -> Array:
         """The amount of proppant at each node."""
         return self.suspended.sum(axis=1) + self.settled.sum(axis=1)

@@ -116,10 +116,9 @@ class Simulation:
         exposure, memory = opening.finish(flow.width)
         after = replace(state, time=end, width=flow.width, leaked=state.leaked + flow.leak, memory=memory)
 
-        live = mesh.size if not self.elastic else (opening.columns + 2) * mesh.stride
-        transport = Transport(mesh, materials, self.solver.cells[:live], self.solver.faces[:live], mix, flow, pumped)
+        transport = Transport(mesh, materials, mix, flow, pumped)
         excess = self.model.change(state, after)
-        moves = materials.fluids.size > 1 or pumped.proppants.any() or state.suspended.any()
+        moves = materials.mixes or pumped.proppants.any() or state.suspended.any()
         if moves and state.width.any():
             rates = transport.rates
             excess = max(excess, dt * rates.fronts / _FRONT_COURANT, dt * max(rates.bulk, rates.settling) / _BULK_COURANT)
@@ -139,9 +138,9 @@ class Simulation:
             exposure=exposure,
             pressure=flow.pressure,
             well_pressure=flow.well_pressure,
-            slurry_flux=self.solver.faces["flux"].copy(),
+            slurry_flux=flow.flux,
             proppant_flux=moved.proppant_flux,
-            face_drive=self.solver.faces["point"].copy(),
+            face_drive=flow.face_drive,
             cell_drive=flow.cell_drive,
             injected=state.injected + np.concatenate(pumped),
             outflow=state.outflow + moved.outflow,

@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..case.pump import Pumped
 from ..jit import kernel
 from . import bed, proppant
-from .fluids import move_fluids
+from .fluids import move_fluids, move_one_fluid
 from .materials import DEMAND, Materials, settle
 from .mesh import EAST, NORTH, Mesh
 from .pressure import Flow
@@ -95,25 +95,30 @@ def _plan(
 
 
 class Transport:
-    """The transport of one step, planned from its flow. `cells` and `faces` end after the last live column."""
+    """The transport of one step, planned from its flow."""
 
-    def __init__(
-        self, mesh: Mesh, materials: Materials, cells: Array, faces: Array, mix: Array, flow: Flow, pumped: Pumped
-    ) -> None:
-        self._mesh, self._materials, self._cells, self._mix = mesh, materials, cells, mix
+    def __init__(self, mesh: Mesh, materials: Materials, mix: Array, flow: Flow, pumped: Pumped) -> None:
+        self._mesh, self._materials, self._cells, self._mix = mesh, materials, flow.cells, mix
         self._flow, self._pumped = flow, pumped
         self._well = pumped.proppants / (pumped.slurry or 1)
-        self._routes, *rates = _plan(faces, cells, flow.width, mix, self._well.sum(), materials, mesh)
+        self._routes, *rates = _plan(flow.faces, flow.cells, flow.width, mix, self._well.sum(), materials, mesh)
         self.rates = Rates(*rates)
 
-    def _passage(self) -> Array:
+    def _passage(self, end: int) -> Array:
         """For each proppant, 0 where it bridges, rising to 1 over one diameter more of width."""
-        materials, end = self._materials, self._cells.size
-        width, real = self._flow.width[:end, None], self._mesh.real[:end]
+        materials, width = self._materials, self._flow.width[:end, None]
         clearance = np.clip(width / materials.grains["diameter"] - materials.bridging_ratio, 0, 1)
         passage = clearance**2 * (3 - 2 * clearance) if materials.bridging_ratio else np.ceil(clearance)
-        passage[~real] = 1
+        passage[~self._mesh.real[:end]] = 1
         return passage
+
+    def _sandy_nodes(self, state: State, count: int) -> int:
+        """How many nodes proppant can reach in this many sub-steps, in whole columns. 0 if there is none."""
+        sandy, stride = np.flatnonzero(state.solids > proppant.TRACE * state.width), self._mesh.stride
+        if not (sandy.size or self._well.any()):
+            return 0
+        reach = sandy.max(initial=0) // stride + 2 * count + 4 if state.width.any() else self._cells.size
+        return min(reach * stride, self._cells.size)
 
     def _share_out(self, moved: Array, suspended: Array, most: Array, offered: Array) -> None:
         """Send the proppant that a full inlet cell turned away to the inlets that have room."""
@@ -132,38 +137,43 @@ class Transport:
 
     def run(self, state: State, dt: float) -> Moved:
         mesh, materials, routes, flow = self._mesh, self._materials, self._routes, self._flow
-        end, kinds, limit = self._cells.size, materials.fluids.size, materials.packing_limit
+        live, kinds, limit = self._cells.size, materials.fluids.size, materials.packing_limit
         fluids, suspended, settled = state.fluids.copy(), state.suspended.copy(), state.settled.copy()
-        sandy = bool(self._well.any() or suspended.any() or settled.any())
         count = ceil(min(dt * self.rates.fastest / _COURANT, _MOST_SUBSTEPS))
-        count = max(count, ceil(dt * self.rates.settling / _COURANT), 1) if sandy or kinds > 1 else 1
+        count = max(count, ceil(dt * self.rates.settling / _COURANT), 1)
+        end = self._sandy_nodes(state, count)
+        count = count if end or materials.mixes else 1
         dt /= count
-        slurry, carried, leak = dt * routes["slurry"], dt * routes["carried"], flow.leak[:end] / count
+        slurry, carried, leak = dt * routes["slurry"], dt * routes["carried"][:end], flow.leak[:live] / count
+        discharge = mesh.area / dt * carried[:, EAST].reshape(-1, mesh.stride).sum(axis=1)
+        discharge = (discharge + np.roll(discharge, 1)) / 2
+        if end < live:
+            carried[-mesh.stride :] = carried[-2 * mesh.stride :, EAST] = 0
         ledger, sand = np.zeros((2, kinds + materials.grains.size)), np.zeros((mesh.size, 2))
         pumped_mix = self._pumped.fluids / self._pumped.fluids.sum() if self._pumped.slurry else np.eye(kinds)[0]
-        passage = self._passage()
-        discharge = mesh.area * routes["carried"][:, EAST].reshape(-1, mesh.stride).sum(axis=1)
-        discharge = (discharge + np.roll(discharge, 1)) / 2
-        growth, width = (flow.width[:end] - state.width[:end]) / count, state.width[:end]
+        passage, width, last_width = self._passage(end), state.width[:end], flow.width[:end]
+        growth = (last_width - width) / count
         for step in range(1, count + 1):
-            through = np.zeros((end, 2))
-            if sandy:
-                gap = width - settled[:end].sum(axis=1) / limit
+            through = np.zeros((live, 2))
+            if end:
+                beds = settled[:end].sum(axis=1)
                 values = proppant.face_values(
-                    suspended, gap, routes, carried, leak, self._mix, self._well, materials, mesh, dt
+                    suspended, width - beds / limit, routes, carried, leak, self._mix, self._well, materials, mesh, dt
                 )
                 moved = proppant.face_amounts(values, routes, carried, passage, self._mix, materials, mesh, dt)
-                width = flow.width[:end] - (count - step) * growth
-                most = limit * np.minimum(width, flow.width[:end])
-                most_loose = most - settled[:end].sum(axis=1)
-                proppant.limit_amounts(moved, suspended, most_loose, mesh)
+                width = last_width - (count - step) * growth
+                most = limit * np.minimum(width, last_width)
+                proppant.limit_amounts(moved, suspended, most - beds, mesh)
                 if self._well.any():
-                    self._share_out(moved, suspended, most_loose, slurry[mesh.well, EAST])
+                    self._share_out(moved, suspended, most - beds, slurry[mesh.well, EAST])
                 proppant.apply_amounts(moved, suspended, mesh, through, ledger[0, kinds:])
                 bed.deposit(suspended, settled, width, most, passage, self._mix, materials, mesh, dt, through)
-                sand[:end] += through
-            move_fluids(fluids, slurry - through, leak, pumped_mix, materials.fluids, mesh, ledger)
-            if sandy and materials.erodes:
+                sand[:end] += through[:end]
+            if kinds == 1:
+                move_one_fluid(fluids[:, 0], slurry - through, leak, mesh, ledger)
+            else:
+                move_fluids(fluids, slurry - through, leak, pumped_mix, materials.fluids, mesh, ledger)
+            if end and materials.erodes:
                 bed.erode(
                     suspended, settled, fluids, width, most, passage, self._cells, discharge, materials, mesh, dt,
                     sand, ledger[0],
