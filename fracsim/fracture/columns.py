@@ -15,8 +15,9 @@ from ..jit import kernel
 from ..solver.dense import invert, multiply
 from ..solver.mesh import NOWHERE
 
-WET = 2e-9  # m
+WET = 1e-7  # m
 PLATEAU_SLOPE = 0.002  # the pressure rises by this share while a column fills
+_TRAPPED = 1e8  # Pa. Only fluid with no way out drives a shut cell this far above its closure.
 _MOST_CLOSINGS = 5  # in one step. Then the cell stays shut, which ends any cycle.
 
 
@@ -106,7 +107,7 @@ def _revise(columns: Columns, i: int, excess: Array, opening: Array, cohesion: f
         if is_open[k] and opening[k] < -1e-16:
             is_open[k], flipped = False, True
             closings[k] += 1
-        elif not is_open[k] and wet[k] and closings[k] < _MOST_CLOSINGS:
+        elif not is_open[k] and (wet[k] and closings[k] < _MOST_CLOSINGS or excess[k] > _TRAPPED):
             stress = cohesion * columns.filling[i]
             for j in range(rows):
                 stress += columns.stiffness[k, j] * opening[j]

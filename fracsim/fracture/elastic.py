@@ -44,8 +44,8 @@ class ElasticWidths:
     def start(self) -> tuple[Array, dict[str, Array]]:
         broken = np.zeros((self.mesh.nx, self.mesh.nz))
         broken[0] = self.perforated
-        memory = {"broken": broken, "tip": np.array(0), "largest": np.zeros(self.mesh.nx), "reach": np.zeros(())}
-        return np.zeros(self.mesh.size), memory
+        memory = {"broken": broken, "tip": np.array(0), "largest": np.zeros(self.mesh.nx)}
+        return np.zeros(self.mesh.size), memory | {"reach": np.zeros(()), "seed": np.zeros(())}
 
     def seed_width(self, rate: float) -> float:
         """The width at which the pressure that drives this rate across one cell would hold that cell open."""
@@ -63,13 +63,14 @@ class ElasticWidths:
         return _Opening(self, state, dt, rate, floor)
 
     def change(self, before: State, after: State) -> float:
-        if not before.memory["largest"].any():
+        if not before.width.any():
             return 0.0
         largest = after.memory["largest"]
+        widest = max(largest.max(), after.memory["seed"])
         change = np.abs(self.mesh.cells(after.width - before.width)).sum(axis=1)
-        scale = np.maximum(largest, np.append(0, largest[:-1])) + 0.05 * largest.max()
+        scale = np.maximum(largest, np.append(after.memory["seed"], largest[:-1])) + 0.05 * widest
         # While the fracture is a few columns long, the columns' own limit is the one that counts.
-        volume = change.sum() / (largest.sum() + 4 * largest.max())
+        volume = change.sum() / (largest.sum() + 4 * widest)
         return float(max(volume / _VOLUME_CHANGE, (change / scale).max() / _COLUMN_CHANGE))
 
     def check(self, state: State) -> None:
@@ -94,7 +95,7 @@ def _reach(largest: Array, seed: float) -> float:
 
 
 class _Opening:
-    shape = None
+    shape, pressure_bound = None, 3e9
 
     def __init__(self, model: ElasticWidths, state: State, dt: float, rate: float, floor: Array) -> None:
         mesh, self._model, self._state, self._floor = model.mesh, model, state, floor
@@ -167,9 +168,11 @@ class _Opening:
         broken = np.maximum(self._broken, np.minimum(cells / (critical + WET), 1))
         through = cells[: self.columns].any(axis=1) & ((self._plateau == 0) | ~self._columns.filling)
         largest = np.maximum(memory["largest"], cells.sum(axis=1))
+        seed = np.maximum(memory["seed"], self.least_inlet * model.perforated.sum())  # a first column's volume
         return exposure, {
+            "seed": seed,
             "broken": broken,
             "tip": np.maximum(memory["tip"], np.flatnonzero(through).max(initial=-1) + 1),
             "largest": largest,
-            "reach": np.maximum(memory["reach"], _reach(largest, self.least_inlet * broken[0].sum())),
+            "reach": np.maximum(memory["reach"], _reach(largest, seed)),
         }

@@ -94,7 +94,7 @@ class GivenWidths:
 
 
 class _Opening:
-    least_inlet = 0.0
+    least_inlet, pressure_bound = 0.0, np.inf
     blocks = np.zeros((0, 0, 0))
 
     def __init__(self, model: GivenWidths, state: State, dt: float, rate: float, floor: Array) -> None:

@@ -17,6 +17,7 @@ class Opening(Protocol):
     live: Array  # the nodes that take part
     columns: int  # how many columns hold them
     least_inlet: float  # the least width that an inlet conducts with
+    pressure_bound: float  # an iterate beyond ± this comes from a cell that is cut off, and is drawn back
     leak: Leak
 
     width: Array  # at the present pressure and factor

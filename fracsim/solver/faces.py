@@ -14,7 +14,7 @@ from ..jit import kernel
 from .mesh import EAST, NORTH, Mesh
 from .slurry import SHEAR_RATE
 
-_LEAST_WIDTH = 1e-9
+_LEAST_WIDTH = 3e-8
 _JAMMED = 1e-6
 
 

@@ -13,7 +13,7 @@ from .mesh import EAST, NORTH, Mesh
 from .multigrid import Multigrid
 from .state import State
 
-_SOFTNESS = 1e-16  # 1/Pa: damps the change of pressure in a pocket that nothing else holds
+_SOFTNESS = 1e-17  # 1/Pa: damps the change of pressure in a pocket that nothing else holds
 _MULTIGRID_ROWS = 40  # from here on, it is faster than the direct solver
 BALANCED = 1e-11  # of the volume that the job has handled
 
@@ -39,9 +39,11 @@ def _residual(
 
 
 @kernel
-def _apply(links: Array, change: Array, stride: int, through: Array, pressure: Array) -> None:
+def _apply(links: Array, change: Array, stride: int, through: Array, pressure: Array, bound: float) -> None:
     for node in range(change.size - stride):
         pressure[node] += change[node]
+        if abs(pressure[node]) > bound and node >= stride:
+            pressure[node] = np.copysign(bound, pressure[node])
         through[node, EAST] += links[node, EAST, PUSH] * change[node] - links[node, EAST, PULL] * change[node + stride]
         through[node, NORTH] += links[node, NORTH, PUSH] * change[node] - links[node, NORTH, PULL] * change[node + 1]
 
@@ -134,4 +136,4 @@ class System:
             gain = -drawn(unit)
             self.factor_change = (missing + drawn(change)) / gain if gain > 0 else 0.0
             change += self.factor_change * unit
-        _apply(self._links, change, mesh.stride, self.through, self.pressure)
+        _apply(self._links, change, mesh.stride, self.through, self.pressure, self._opening.pressure_bound)
