@@ -151,7 +151,7 @@ class _Step:
             # A face belongs to the column before it, and the inlets to the well.
             changed = max(trouble - 1, first) if solves else 0
             self._system.solve(first, 0 if changed == 1 and first == 0 else changed)
-            first = trouble - _MARGIN if solves and _MARGIN + 1 < trouble < NOWHERE else 0
+            first = max(trouble - _MARGIN, first) if solves and _MARGIN + 1 < trouble < NOWHERE else 0
         raise NotConverged("the pressure did not converge", self._worst_node())
 
     def _field(self, values: Array) -> Array:

@@ -114,7 +114,7 @@ class System:
 
     def solve(self, column: int, changed: int) -> None:
         """One linear solve. The laws are new from `column` on, and their slopes are taken from `changed` on."""
-        mesh, shape, size = self._mesh, self._opening.shape, self._softness.size
+        mesh, shape, bound, size = self._mesh, self._opening.shape, self._opening.pressure_bound, self._softness.size
         if changed < size // mesh.stride:
             self._factorise(changed)
         inlet_cells = slice(mesh.stride + 1, mesh.stride + 1 + mesh.nz)
@@ -136,4 +136,7 @@ class System:
             gain = -drawn(unit)
             self.factor_change = (missing + drawn(change)) / gain if gain > 0 else 0.0
             change += self.factor_change * unit
-        _apply(self._links, change, mesh.stride, self.through, self.pressure, self._opening.pressure_bound)
+        _apply(self._links, change, mesh.stride, self.through, self.pressure, bound)
+        if abs(self.well_pressure) > bound:
+            self.pressure[mesh.well] += np.copysign(bound, self.well_pressure) - self.well_pressure
+            self.well_pressure = np.copysign(bound, self.well_pressure)
