@@ -16,7 +16,8 @@ from .fields import BadKey
 from .pump import Pump, pump_from_stages
 from .resolve import frame_interval, overlap, resolve
 from .schema import Keys
-from .text import read_text
+from .table.schedule import Table, read_table
+from .text import decode, read_bytes
 from .widthfile import Widths, constant_width, read_widths
 from .yamlfile import KeyPath, dotted, override, parse_yaml
 
@@ -41,7 +42,7 @@ class Case:
     widths: Widths | None = field(repr=False)
     interval: float
     inputs: tuple[Path, ...]  # the case file, then the files that it names
-    table: Any = None
+    table: Table | None = field(repr=False)
 
     @property
     def name(self) -> str:
@@ -53,12 +54,16 @@ class Case:
 
     @property
     def stage_names(self) -> list[str]:
+        if self.table and self.table.record:
+            return list(self.table.stage_names)
         return [stage.name or f"stage {index + 1}" for index, stage in enumerate(self.keys.schedule)]
 
     def to_yaml(self) -> str:
         """The resolved case: a case file that gives the same run."""
         tree = self.keys.model_dump(mode="json", by_alias=True, exclude_none=True)
         tree = {"name": self.name} | tree | {"output": {"interval": self.interval}}
+        if self.table and self.table.record:
+            tree["schedule"] = str(self.table.path)
         return yaml.safe_dump(tree, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
 
 
@@ -94,6 +99,18 @@ def _widths(keys: Keys, folder: Path) -> tuple[Keys, Widths | None, tuple[Path, 
     return keys.model_copy(update={"fracture": fracture}), widths, (path,)
 
 
+def _schedule(tree: dict[str, Any], folder: Path) -> tuple[Keys, Table | None]:
+    """Check the keys, and read the table that `schedule` may name. A record stands in them as one idle stage."""
+    name = tree.get("schedule")
+    if not isinstance(name, str):
+        return Keys.model_validate(tree), None
+    keys, path = Keys.model_validate(tree | {"schedule": [{"duration": 1, "rate": 0}]}), named_file(name, folder)
+    if not os.path.isfile(path):
+        raise BadKey(("schedule",), f"there is no file {path}; paths start from the case file")
+    table = read_table(path, keys)
+    return keys.model_copy(update={"schedule": table.stages or keys.schedule}), table
+
+
 def named_file(name: str, folder: Path) -> Path:
     """The absolute path of a file that a case names. Windows separators work everywhere."""
     path = folder / os.path.expanduser(name)
@@ -120,7 +137,7 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
         CaseError: naming the file, the key and the mend.
     """
     path = Path(path)
-    tree, lines = parse_yaml(read_text(path, limits.CASE_BYTES), str(path))
+    tree, lines = parse_yaml(decode(read_bytes(path, limits.CASE_BYTES), path), str(path))
     if not isinstance(tree, dict):
         raise CaseError(f"{path}: holds no case. Start from one that 'fracsim examples' lists.")
     try:
@@ -136,9 +153,11 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
         return f"{path}{place}: {dotted(key)}: {message}{'' if message.endswith('?') else '.'}"
 
     try:
-        keys, widths, files = _widths(resolve(Keys.model_validate(tree)), path.parent)
-        pump = pump_from_stages(keys.schedule, list(keys.fluids), keys.proppants)
-        return Case(keys, pump, widths, frame_interval(keys, pump.duration), (path.absolute(), *files))
+        keys, table = _schedule(tree, path.parent)
+        keys, widths, files = _widths(resolve(keys), path.parent)
+        pump = (table and table.record) or pump_from_stages(keys.schedule, list(keys.fluids), keys.proppants)
+        inputs = (path.absolute(), *files, *([table.path] if table else []))
+        return Case(keys, pump, widths, frame_interval(keys, pump.duration), inputs, table)
     except ValidationError as error:
         raise CaseError("\n".join(explain(*fault) for fault in _faults(error)[:10])) from None
     except BadKey as error:

@@ -25,11 +25,16 @@ def split_number(text: str) -> tuple[str, str]:
     return match.group(), text[match.end() :].strip()
 
 
+def is_two_faced(number: str) -> bool:
+    """Whether the one mark in a number could be a decimal mark or a thousands separator."""
+    return bool(_EITHER.fullmatch(number))
+
+
 def decimal_mark(number: str) -> str | None:
     """The decimal mark that a number gives away, if it does. '1,500' does not."""
     digits = re.split("[eE]", number)[0].rpartition(":")[2]
     marks = re.findall("[.,]", digits)
-    if not marks or _EITHER.fullmatch(number):
+    if not marks or is_two_faced(number):
         return None
     if len(marks) > 1 and len(set(marks)) == 1:
         return "." if marks[0] == "," else ","

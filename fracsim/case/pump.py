@@ -14,6 +14,7 @@ SEGMENT = np.dtype(
     [("end", "f8"), ("rate", "f8", 2), ("fraction", "f8", 2), ("fluid", "i8"), ("proppant", "i8"), ("stage", "i8")]
 )
 _RAMP_SEGMENTS = 200
+_MOST_LANDINGS, _LANDING_GAP = 100, 5.0  # in a record; the gap is in seconds
 
 
 class Pumped(NamedTuple):
@@ -124,3 +125,24 @@ def pump_from_stages(stages: tuple[Stage, ...], fluids: list[str], proppants: Ma
         parts.append(segments)
         ends.append(clock)
     return Pump(np.concatenate(parts), np.array(ends), len(fluids), len(proppants))
+
+
+def pump_from_record(
+    time: Array, rate: Array, fraction: Array, fluid: Array, proppant: Array, stage: Array, counts: tuple[int, int]
+) -> Pump:
+    """The schedule that runs linearly from sample to sample. Steps land only on its switches and its jumps."""
+    segments = np.zeros(time.size - 1, SEGMENT)
+    segments["end"], segments["stage"] = time[1:], stage[:-1]
+    for name, kind, amount in (("fluid", fluid, rate), ("proppant", proppant, fraction)):
+        segments[name] = np.where(amount[:-1] > 0, kind[:-1], kind[1:])
+    jumps = np.zeros(time.size)
+    for name, values in (("rate", rate), ("fraction", fraction)):
+        segments[name] = np.column_stack([values[:-1], values[1:]])
+        jumps[1:] = np.maximum(jumps[1:], np.abs(np.diff(values)) / (values.max() or 1))
+    jumps[1:] += (np.diff(fluid) != 0) | (np.diff(proppant) != 0)
+    jumps[1:-1] += (rate[1:-1] == 0) & ((rate[:-2] > 0) | (rate[2:] > 0))  # the pump stops or starts
+    landings = [time[-1]]
+    for index in np.argsort(-jumps, kind="stable")[: _MOST_LANDINGS * 10]:
+        if jumps[index] > 0.3 and len(landings) < _MOST_LANDINGS and np.abs(time[index] - landings).min() > _LANDING_GAP:
+            landings.append(time[index])
+    return Pump(segments[np.diff(time) > 0], np.sort(landings), *counts)

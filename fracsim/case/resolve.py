@@ -1,6 +1,7 @@
 """Fill in the defaults that depend on other keys, and check the keys against one another."""
 
 import math
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -83,6 +84,10 @@ def _check_elastic(keys: Keys) -> None:
         )
 
 
+def _letters(name: str) -> str:
+    return re.sub(r"[\s_/-]", "", name.casefold())
+
+
 def pick_name(name: str | None, last: str | None, known: list[str], kind: str) -> str:
     """The fluid or proppant that a stage means. Raises ValueError with the mend."""
     if not known:
@@ -91,7 +96,7 @@ def pick_name(name: str | None, last: str | None, known: list[str], kind: str) -
         if last is None and len(known) > 1:
             raise ValueError(f"is missing, and the case has several; add one of: {', '.join(known)}")
         return last or known[0]
-    same = [option for option in known if option.casefold() == name.casefold()]
+    same = [option for option in known if _letters(option) == _letters(name)]
     if name not in known and len(same) != 1:
         raise ValueError(f"'{name}' is not among the {kind}s; {suggest(name, known)}")
     return name if name in known else same[0]

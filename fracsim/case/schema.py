@@ -36,6 +36,14 @@ def _width(value: object) -> float | str:
     return bounded(value, u.LENGTH, 1e-6, 0.5)
 
 
+def _rate(value: object) -> float:
+    hint = ". Is it a pressure in the wrong place?" if u.to_si(value, u.RATE) > limits.RATE else ""
+    try:
+        return bounded(value, u.RATE, 0, limits.RATE)
+    except ValueError as error:
+        raise ValueError(f"{error}{hint * ('bare' not in str(error))}") from None
+
+
 def _pair_as_written(pair: tuple[Any, Any]) -> Any:
     ends = [end.as_written() if isinstance(end, Loading) else end for end in pair]
     return ends[0] if ends[0] == ends[1] else ends
@@ -175,7 +183,7 @@ class Stage(Section):
     clean_volume: Volume | None = None
     rate: Annotated[
         tuple[float, float],
-        ramp(lambda value: bounded(value, u.RATE, 0, limits.RATE)),
+        ramp(_rate),
         PlainSerializer(_pair_as_written),
     ]
     fluid: str | None = None

@@ -36,9 +36,8 @@ def _encodings(data: bytes) -> list[str]:
     return ["utf-8", "cp1252", "latin-1"]
 
 
-def read_text(path: Path, limit: int) -> str:
+def decode(data: bytes, path: Path) -> str:
     """Decode UTF-8, -16 or -32, or else the Western Windows code page, with plain line ends and spaces."""
-    data = read_bytes(path, limit)
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding).rstrip("\x1a\0")
