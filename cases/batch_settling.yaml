@@ -9,6 +9,6 @@ proppants:
 outlets: []
 initial: {concentration: 0.2}
 schedule:
-  - {name: at rest, duration: 30 min, rate: 0}
+  - {name: at rest, duration: 15 min, rate: 0}
 physics: {inertia: false}
-output: {interval: 30 s}
+output: {interval: 15 s}

@@ -11,6 +11,7 @@ TABLE_BYTES = 100_000_000
 WORKBOOK_BYTES = 300_000_000  # unpacked
 TABLE_ROWS = 500_000
 TABLE_COLUMNS = 500  # those beyond are not read
+VARIANTS = 10_000  # in a sweep
 SPECIES = 20  # of fluids, and of proppants
 FRAMES = 100_000
 WIDTH_VALUES = 200_000_000

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
-from ..physics.rheology import Suspension, compaction_friction
+from ..physics.rheology import SUSPENSION_RANGES, Suspension, compaction_friction
 from . import limits
 from . import units as u
 from .fields import BadKey, Loading, Section, bounded, choice, count, mesh_diameter, quantity, ramp, read_loading
@@ -208,10 +208,10 @@ class Initial(Section):
 
 
 class SuspensionKeys(Section):
-    flowing_limit: Annotated[float, quantity(u.NUMBER, 0.4, 0.69)] = Suspension().flowing_limit
-    packing_limit: Annotated[float, quantity(u.NUMBER, 0.4, 0.695)] = Suspension().packing_limit
-    shear_coefficient: Annotated[float, quantity(u.NUMBER, 0.05, 5)] = Suspension().shear_coefficient
-    normal_coefficient: Annotated[float, quantity(u.NUMBER, 0.05, 20)] = Suspension().normal_coefficient
+    flowing_limit: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["flowing_limit"])] = Suspension().flowing_limit
+    packing_limit: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["packing_limit"])] = Suspension().packing_limit
+    shear_coefficient: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["shear_coefficient"])] = Suspension().shear_coefficient
+    normal_coefficient: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["normal_coefficient"])] = Suspension().normal_coefficient
 
     @property
     def model(self) -> Suspension:

@@ -1,5 +1,6 @@
 """Widths from a netCDF file, interpolated to the centres of a grid."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,10 @@ class Widths:
     along_x: Array
     along_z: Array
     cropped: bool = False  # whether the file is open beyond our grid
+
+    def digest(self) -> bytes:
+        """Changes with the widths, and not with the place of their file."""
+        return hashlib.sha256(b"".join(a.tobytes() for a in (self.times, self.values, self.along_x, self.along_z))).digest()
 
     def at(self, time: float) -> Array:
         """The width of every cell, column by column. It is held after the last time."""

@@ -3,7 +3,6 @@
 The file is a NumPy .npz archive without pickles. Its `header` is JSON, and holds the `format_version`.
 """
 
-import hashlib
 import json
 import zipfile
 from dataclasses import fields
@@ -35,9 +34,8 @@ def _settings(case: Case) -> dict[str, Any]:
     """All that shapes a run, but for its schedule. The order of the materials counts."""
     tree = case.keys.model_dump(mode="json", by_alias=True, exclude={"name", "schedule", "output"})
     tree |= {name: list(tree[name].items()) for name in ("fluids", "proppants")}
-    if case.widths is not None:  # by content, so that a folder can be moved
-        parts = (case.widths.times, case.widths.values, case.widths.along_x, case.widths.along_z)
-        tree["fracture"] |= {"file": None, "width": hashlib.sha256(b"".join(p.tobytes() for p in parts)).hexdigest()}
+    if case.widths is not None:
+        tree["fracture"] |= {"file": None, "width": case.widths.digest().hex()}
     return json.loads(json.dumps(tree))
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array
 from . import table
 from .channel import solve_many
-from .rheology import Suspension, clean_flux
+from .rheology import SUSPENSION_RANGES, Suspension, clean_flux, compaction_friction
 
 METHODS = ("direct", "table", "fit", "uniform")
 DIRECT_POINTS = 600
@@ -29,6 +29,21 @@ def require(name: str, values: ArrayLike, low: float, high: float = np.inf) -> N
     wrong = ~(np.isfinite(values) & (values >= low) & (values <= high))
     if wrong.any():
         raise ValueError(f"{name} must be finite and lie from {low:g} to {high:g}; got {values[wrong][0]:g}")
+
+
+def checked_suspension(suspension: Suspension | None) -> Suspension:
+    """The paper's parameters, or these if they are within the range that the tables cover."""
+    model = Suspension(*map(float, suspension or Suspension()))
+    for name, (low, high) in SUSPENSION_RANGES.items():
+        require(name, getattr(model, name), low, high)
+    if model.packing_limit <= model.flowing_limit or compaction_friction(model.packing_limit, model) <= 0:
+        raise ValueError("packing_limit must lie above flowing_limit, and leave a pack some friction")
+    return model
+
+
+def folded_angle(gravity_number: Array, angle: Array) -> Array:
+    """ψ from 0 to π. Floating grains are sinking grains upside down."""
+    return np.abs(np.arctan2(np.sin(angle), np.where(gravity_number < 0, -1, 1) * np.cos(angle)))
 
 
 def flux_functions(
@@ -53,7 +68,7 @@ def flux_functions(
             and the fit hold Q1 and the product G·Q2.
         suspension: parameters of the adopted rheology, if not the paper's.
     """
-    model = Suspension(*map(float, suspension or Suspension()))
+    model = checked_suspension(suspension)
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}; got {method!r}")
     if method == "fit" and model != Suspension():
@@ -68,8 +83,7 @@ def flux_functions(
 
     given = np.broadcast_arrays(concentration, gravity_number, angle, yield_number)
     phi, gravity, psi, number = (np.array(values, dtype=float).ravel() for values in given)
-    # Floating grains are sinking grains upside down.
-    psi = np.abs(np.arctan2(np.sin(psi), np.where(gravity < 0, -1, 1) * np.cos(psi)))
+    psi = folded_angle(gravity, psi)
     solve = _direct if method == "direct" else _from_shape
     fluxes = solve(phi, np.abs(gravity), psi, float(flow_index), number, method, model)
     return FluxFunctions(*(flux.reshape(given[0].shape)[()] for flux in fluxes))

@@ -19,6 +19,14 @@ class Suspension(NamedTuple):
     normal_coefficient: float = 1.0
 
 
+SUSPENSION_RANGES = {
+    "flowing_limit": (0.4, 0.69),
+    "packing_limit": (0.4, 0.695),
+    "shear_coefficient": (0.05, 5),
+    "normal_coefficient": (0.05, 20),
+}
+
+
 def shear_viscosity(phi: Values, model: Suspension) -> Values:
     """η_s, for φ < φ_m."""
     crowding = phi / (model.flowing_limit - phi)

@@ -2,37 +2,43 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..display import show
+from ..display import kind_of, show
+from ..output.variables import VARIABLES
 
 if TYPE_CHECKING:
     import xarray as xr
 
-# The kind of each figure. All are in SI units.
-KINDS = {
-    "end_time": "time",
-    "screen_out_time": "time",
-    "screen_out_x": "length",
-    "screen_out_z": "length",
-    "closure_time": "time",
-    "peak_well_pressure": "pressure",
-    "peak_net_pressure": "pressure",
-    "efficiency": "share",
-    "half_length": "length",
-    "fracture_height": "length",
-    "created_area": "area",
-    "propped_length": "length",
-    "propped_height": "length",
-    "propped_area": "area",
-    "mean_proppant_per_area": "per area",
-    "mean_conductivity": "conductivity",
-    "injected_volume": "volume",
-    "injected_proppant_mass": "mass",
-    "slurry_balance": "number",
-    "proppant_balance": "number",
+
+class KeyFigure(NamedTuple):
+    units: str
+    long_name: str
+    kind: str
+
+
+def _like(name: str) -> KeyFigure:
+    variable = VARIABLES[name]
+    return KeyFigure(variable.units, variable.long_name, kind_of(name, variable.units))
+
+
+FIGURES = {
+    "end_time": KeyFigure("s", "time reached", "time"),
+    "screen_out_time": KeyFigure("s", "screen-out time", "time"),
+    "screen_out_x": KeyFigure("m", "x of the screen-out", "length"),
+    "screen_out_z": KeyFigure("m", "z of the screen-out", "length"),
+    "closure_time": KeyFigure("s", "closure time", "time"),
+    "peak_well_pressure": KeyFigure("Pa", "peak well pressure", "pressure"),
+    "peak_net_pressure": KeyFigure("Pa", "peak net pressure", "pressure"),
+    "efficiency": KeyFigure("1", "efficiency at the end of pumping", "share"),
+    **{name: _like(name) for name in ("half_length", "fracture_height", "created_area")},
+    **{name: _like(name) for name in ("propped_length", "propped_height", "propped_area")},
+    **{name: _like(name) for name in ("mean_proppant_per_area", "mean_conductivity")},
+    **{name: _like(name) for name in ("injected_volume", "injected_proppant_mass")},
+    "slurry_balance": KeyFigure("1", "greatest error in the slurry's balance", "number"),
+    "proppant_balance": KeyFigure("1", "greatest error in the proppant's balance", "number"),
 }
 
 
@@ -46,7 +52,7 @@ def figures(series: Mapping[Any, Any], attrs: Mapping[Any, Any]) -> dict[str, fl
         given = get(held)[0] + get(injected)
         return float(np.abs(get(held) + sum(map(get, gone)) - given).max() / (given[-1] or 1))
 
-    found = {name: get(name)[-1] if name in series else attrs.get(name, np.nan) for name in KINDS}
+    found = {name: get(name)[-1] if name in series else attrs.get(name, np.nan) for name in FIGURES}
     found["end_time"] = get("time")[-1]
     found["efficiency"] = attrs.get("efficiency_at_shut_in", found["efficiency"])
     found["peak_well_pressure"] = max(get("well_pressure").max(), attrs.get("peak_well_pressure", -np.inf))
@@ -67,14 +73,14 @@ def summary_rows(series: Mapping[Any, Any], attrs: Mapping[Any, Any], units: str
     f, q = figures(series, attrs), partial(show, system=units)
 
     def say(name: str) -> str:
-        return q(f[name], KINDS[name])
+        return q(f[name], FIGURES[name].kind)
 
     def last(name: str) -> str:
         return q(float(np.asarray(series[name])[-1]), "volume")
 
     rows: list[tuple[str, ...]] = [("status", f"{attrs['status']} (t = {say('end_time')})")]
     if "net_pressure" in series:
-        screen_out = closure = "none"
+        screen_out, closure = "none", "not yet"
         if attrs["screen_out"] != "none":
             place = f"x = {say('screen_out_x')}, z = {say('screen_out_z')}"
             screen_out = f"at the {attrs['screen_out']}, at t = {say('screen_out_time')}, {place}"
@@ -86,7 +92,7 @@ def summary_rows(series: Mapping[Any, Any], attrs: Mapping[Any, Any], units: str
     if f["injected_volume"]:
         rows.append(("efficiency", f"{say('efficiency')} at the end of pumping"))
     rows.append(("created", f"length {say('half_length')}, height {say('fracture_height')}, area {say('created_area')}"))
-    if "width_factor" in series and (factor := float(np.asarray(series["width_factor"])[-1])) != 1:
+    if "width_factor" in series and abs((factor := float(np.asarray(series["width_factor"])[-1])) - 1) > 1e-6:
         rows.append(("width factor", f"{factor:.4g} at the end"))
     if "volume_by_proppant" in series or np.any(series["proppant_volume"]):
         size = f"length {say('propped_length')}, height {say('propped_height')}, area {say('propped_area')}"

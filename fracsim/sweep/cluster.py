@@ -1,0 +1,80 @@
+"""Run variants on dask.distributed. A case carries all that it needs, so the workers read no input."""
+
+import logging
+import os
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..case.load import Case
+from ..errors import CaseError, RunError
+from ..output.files import replacing
+
+_ONE_AT_A_TIME = threading.Lock()  # netCDF is not safe in threads
+
+
+def _run_case(case: Case, path: Path | None, version: str) -> tuple[str, bytes | None]:
+    """On a worker. Returns why the run failed, if it did; and without a `path`, the content of its output."""
+    from ..runner import run_to_file
+
+    if version != __version__:
+        return f"the worker has fracsim {__version__}, and not {version}", None
+    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as folder:
+        target, fault = path or Path(folder) / "out.nc", ""
+        try:
+            try:
+                run_to_file(case, target, overwrite=False, resume=True)
+            except CaseError:  # what an earlier attempt left cannot be resumed
+                run_to_file(case, target, overwrite=True, resume=False)
+        except RunError as error:
+            fault = str(error)
+        return fault, target.read_bytes() if path is None and target.exists() else None
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _client(scheduler: str | None, workers: int) -> Iterator[Any]:
+    import distributed
+
+    with ExitStack() as stack:
+        cluster: Any = scheduler
+        if scheduler is None:
+            options = {"threads_per_worker": 1, "memory_limit": 0, "silence_logs": logging.CRITICAL, "host": "127.0.0.1"}
+            private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+            cluster = distributed.LocalCluster(n_workers=workers, processes=True, scheduler_kwargs=private, **options)  # type: ignore[arg-type]
+            stack.enter_context(cluster)
+        try:
+            client = distributed.Client(cluster, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise CaseError(f"--scheduler {scheduler}: cannot be reached ({error}). Check the address.") from None
+        yield stack.enter_context(client)
+
+
+def run_cases(cases: dict[Path, Case], scheduler: str | None, workers: int | None) -> Iterator[tuple[Path, str]]:
+    """Run each case into its file. Yields the path and the fault, if any, as each ends."""
+    import distributed
+
+    with _client(scheduler, min(workers or _cores(), len(cases))) as client:
+        paths = {
+            client.submit(_run_case, case, None if scheduler else path, __version__, pure=False): path
+            for path, case in cases.items()
+        }
+        for future in distributed.as_completed(paths, loop=client.loop):
+            try:
+                fault, content = future.result()
+            except Exception as error:  # such as a worker that dies each time, or that lacks fracsim
+                fault, content = f"{type(error).__name__}: {error}", None
+            path = paths.pop(future)
+            with suppress(Exception):
+                future.release()
+            if content is not None:
+                with replacing(path) as partial:
+                    partial.write_bytes(content)
+            yield path, fault
