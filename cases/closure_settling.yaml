@@ -1,6 +1,6 @@
 # In tight rock the fracture closes slowly, and the sand settles before it is caught.
 name: Settling during closure
-grid: {length: 200 m, height: 30 m, nx: 80, nz: 30}
+grid: {length: 280 m, height: 30 m, nx: 80, nz: 30}
 fracture: {model: elastic}
 rock:
   youngs_modulus: 8 GPa

@@ -12,7 +12,7 @@ proppants:
   sand: {density: 2650 kg/m3, mesh: 30/50}
 inlets: [{from: 5 m, to: 11 m}]
 schedule:
-  - {name: pad, duration: 8.5 min, rate: 20 L/s}
-  - {name: slurry, duration: 1.5 min, rate: 20 L/s, concentration: 0.2}
-  - {name: tail, duration: 8 min, rate: 8 L/s, concentration: 0.2}
-output: {interval: 15 s}
+  - {name: pad, duration: 8.5 min, rate: 22 L/s}
+  - {name: slurry, duration: 1.5 min, rate: 22 L/s, concentration: 0.2}
+  - {name: tail, duration: 3 min, rate: 10 L/s, concentration: 0.2}
+output: {interval: 10 s}

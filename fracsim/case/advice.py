@@ -48,7 +48,7 @@ def _pkn(case: Case, fluid: Fluid, volume: float, time: float) -> tuple[Forecast
 
 
 def forecast(case: Case) -> Forecast | None:
-    """The size of the fracture when pumping ends or its pad is spent. None if nothing is pumped."""
+    """The size of the fracture at the end, or when its pad is spent. None if nothing is pumped."""
     keys, pump = case.keys, case.pump
     total = pump.between(0, pump.duration)
     if total.slurry == 0:
@@ -69,7 +69,8 @@ def forecast(case: Case) -> Forecast | None:
         # The volume behind the pad fills the fracture and feeds its walls.
         if pad / volume < (1 - efficiency) / (1 + efficiency) and sinking * time < size.height:
             return size._replace(pad_spent=time)
-    return size
+    # An efficient fracture goes on growing after shut-in.
+    return size._replace(length=size.length * (1 + 0.6 * efficiency**2)) if spans[-1] == 0 else size
 
 
 def cautions(case: Case) -> list[str]:

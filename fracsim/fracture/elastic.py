@@ -14,6 +14,7 @@ from .protocol import PhysicalStop
 _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
 _COLUMN_CHANGE = 0.3  # in one step, of the largest volume of a column or of the one behind it
 _TIP_RATIO = 0.66  # a full last column over the one behind it, where the width goes as (L − x)^(1/3)
+_SLIVER = 0.05  # of a column's greatest width
 _THIN = 0.6  # of the greatest width
 
 
@@ -162,6 +163,7 @@ class _Opening:
         model, mesh, memory = self._model, self._model.mesh, self._state.memory
         cells = mesh.cells(width)
         beside = np.maximum(mesh.columns(width)[1:-1, :-2], mesh.columns(width)[1:-1, 2:])
+        beside = np.maximum(beside, _SLIVER * cells.max(axis=1, keepdims=True))
         exposure = np.maximum(self._state.exposure, mesh.field(np.minimum(2 * cells / (beside + WET), 1)))
         # The cohesion falls to nothing over this width, so that its work is K²/E'.
         critical = np.sqrt(8 * mesh.dz) * model.toughness / model.modulus

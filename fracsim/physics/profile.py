@@ -59,7 +59,7 @@ def channel_profile(
         pushed, sunk, phi, pressure = sheared[-1] - sheared, 0 * position, 0 * s, 0.0
     return ChannelProfile(
         position,
-        np.interp(position, s, phi),
+        np.interp(np.maximum(position, 1e-5), s, phi),  # with no particle pressure, the packed core has no width
         pushed * np.sin(angle),
         pushed * np.cos(angle) - gravity_number * sunk,
         pressure,
