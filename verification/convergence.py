@@ -88,7 +88,7 @@ def smooth_transport(figure):
     step shrinks with the cells. For the step alone, heavy grains make that pulse slump on a fixed grid, against a run
     with steps 8 times shorter than the shortest shown. Flow and transport take turns, which is of first order.
     """
-    (left, right), counts, steps = figure.subplots(1, 2), np.array([50, 100, 200, 400]), [2, 1, 0.5]
+    (left, right), counts, steps = figure.subplots(1, 2), np.array([50, 100, 200, 400]), [1, 0.5, 0.25]
     with tempfile.TemporaryDirectory() as folder:
         times, table = np.linspace(0, 80, 4001), Path(folder) / "pulse.csv"
         header = "Time (s),Rate (m3/s),Conc (fraction)"

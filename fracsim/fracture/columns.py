@@ -34,7 +34,10 @@ class Columns(NamedTuple):
     """The columns during one step. Arrays are [column, row], or [column]."""
 
     stiffness: Array
-    closing: Array  # all that closes a cell that rests on its pack
+    strength: Array  # [row]: the cohesion of intact rock, at the top and bottom tips
+    critical: Array  # [row]: the width at which none of it is left
+    closing: Array  # all else that closes a cell that rests on its pack
+    broken: Array  # the share of the strength that is gone
     plateau: Array  # 0 in a column that has broken
     is_open: Array
     filling: Array  # whether a column is on its plateau
@@ -133,13 +136,19 @@ def respond_columns(
         trust, last_pass = (0.5, 3) if columns.thin[i] else (1.0, 12)
         for k in range(rows):
             n = start + k
-            excess[k] = pressure[n] - columns.closing[i, k]
+            excess[k] = pressure[n] - columns.closing[i, k] - columns.strength[k] * (1 - columns.broken[i, k])
             wet[k] = max(conducts[n], conducts[n - 1], conducts[n + 1], conducts[n - stride], conducts[n + stride]) > WET
         cohesion = _open_column(columns, i, excess, opening)
         for k in range(rows if 0 < passes <= last_pass else 0):
             n = start + k
             conducts[n] += trust * (min(max(floor[n] + max(opening[k], 0.0), 0.5 * old[n]), widest) - conducts[n])
         flipped = passes > 0 and _revise(columns, i, excess, opening, cohesion, wet)
+        for k in range(rows if 0 < passes <= 3 and not columns.thin[i] else 0):
+            gain = min(opening[k] / columns.critical[k], 1.0) - columns.broken[i, k]
+            if gain > 0.1 and columns.strength[k] > 0:  # or the tip would lag by a step
+                columns.broken[i, k] += gain
+                excess[k] += gain * columns.strength[k]
+                flipped = True
         if flipped:
             _open_column(columns, i, excess, opening)
             flipped_at = start

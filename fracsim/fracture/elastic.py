@@ -14,7 +14,6 @@ from .protocol import PhysicalStop
 _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
 _COLUMN_CHANGE = 0.3  # in one step, of the largest volume of a column or of the one behind it
 _TIP_RATIO = 0.66  # a full last column over the one behind it, where the width goes as (L − x)^(1/3)
-_SLIVER = 0.05  # of a column's greatest width
 _THIN = 0.6  # of the greatest width
 
 
@@ -26,6 +25,9 @@ class ElasticWidths:
         self.modulus = rock.youngs_modulus / (1 - rock.poisson_ratio**2)
         self.stiffness = stiffness_matrix(mesh.nz, mesh.dz, self.modulus)
         self.toughness, self.leakoff, self.spurt = (layered(keys, name) for name in ("toughness", "leakoff", "spurt"))
+        # A cell's cohesion falls linearly to nothing at the critical width, so that its work is K²/E'.
+        self.strength = self.toughness / np.sqrt(2 * mesh.dz)
+        self.critical = np.sqrt(8 * mesh.dz) * self.toughness / self.modulus + WET
         self._fluid = next(iter(keys.fluids.values()))
         self._tilt = self._fluid.density * keys.physics.gravity - (rock.stress_gradient or 0)
         self._middle = keys.grid.height / 2
@@ -122,10 +124,13 @@ class _Opening:
         toughness = rows @ model.toughness / rows.sum()
         ahead = np.arange(count) - tip
         self._plateau = (ahead >= 0) * 2 * toughness / np.sqrt(np.pi * mesh.dz * rows.sum()) * (1 + PLATEAU_SLOPE * ahead)
-        closing = model.stress + model.toughness / np.sqrt(2 * mesh.dz) * (1 - self._broken[:count])
+        closing = model.stress + model.strength * (1 - self._broken[:count])
         self._columns = Columns(
             model.stiffness,
-            closing + packs @ model.stiffness,
+            model.strength,
+            model.critical,
+            model.stress + packs @ model.stiffness,
+            self._broken[:count].copy(),
             self._plateau,
             is_open,
             np.ones(count, bool),
@@ -163,11 +168,8 @@ class _Opening:
         model, mesh, memory = self._model, self._model.mesh, self._state.memory
         cells = mesh.cells(width)
         beside = np.maximum(mesh.columns(width)[1:-1, :-2], mesh.columns(width)[1:-1, 2:])
-        beside = np.maximum(beside, _SLIVER * cells.max(axis=1, keepdims=True))
-        exposure = np.maximum(self._state.exposure, mesh.field(np.minimum(2 * cells / (beside + WET), 1)))
-        # The cohesion falls to nothing over this width, so that its work is K²/E'.
-        critical = np.sqrt(8 * mesh.dz) * model.toughness / model.modulus
-        broken = np.maximum(self._broken, np.minimum(cells / (critical + WET), 1))
+        exposure = np.maximum(self._state.exposure, mesh.field(np.minimum(5 * cells / (beside + WET), 1)))
+        broken = np.maximum(self._broken, np.minimum(cells / model.critical, 1))
         through = cells[: self.columns].any(axis=1) & ((self._plateau == 0) | ~self._columns.filling)
         largest = np.maximum(memory["largest"], cells.sum(axis=1))
         seed = np.maximum(memory["seed"], self.least_inlet * model.perforated.sum())  # a first column's volume

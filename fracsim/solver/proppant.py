@@ -68,7 +68,8 @@ def face_values(
                 part = phi[node, k] / groups[node, twin]
                 if gap[node - stride] > 0 and gap[node + stride] > 0:
                     along = limited_slope(groups, node, stride, twin) * part
-                if gap[node - 1] > 0 and gap[node + 1] > 0:
+                # On a pack, a slope would steepen Kynch's fan into a false shock.
+                if gap[node - 1] > 0 and gap[node + 1] > 0 and max(total[node - 1], total[node + 1]) < 0.9 * limit:
                     up = limited_slope(groups, node, 1, twin) * part
                 # Half a sub-step of the cell's own waves, and of drying by leak-off.
                 fullness = total[node] / limit
