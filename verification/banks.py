@@ -22,7 +22,7 @@ def bank_heights(concentration, packed):
 def equilibrium_bank(figure, rows=(15, 30, 60)):
     """Equilibrium height of a bank
 
-    Water carries 0.3 mm sand at φ = 0.01 through a slot 3 m long, 0.3 m high and 5 mm wide, for 20 minutes. Far
+    Water carries 0.3 mm sand at φ = 0.01 through a slot 3 m long, 0.3 m high and 5 mm wide, for 40 minutes. Far
     from the inlet all the sand has settled, so the bank rises until the flow above it carries the whole supply as bed load.
     That gap follows from the bed-load law alone.
     """

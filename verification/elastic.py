@@ -65,7 +65,7 @@ def equilibrium_height(figure):
     ax, measures = figure.subplots(), []
     for toughness in (0, 2e6):
         layers = [{"from": start, "to": start + 20, "stress": 43e6} for start in (0, 40)]
-        case = _job(1100, 0.03, 0.02, 6000, 60, 60, 80, toughness=toughness, layers=layers)
+        case = _job(1100, 0.03, 0.02, 6000, 60, 100, 120, toughness=toughness, layers=layers)
         result = run(case, inlets=[{"from": 20, "to": 40}], output__interval=100).sel(time=slice(3000, None))
 
         def excess(height, pressure, toughness=toughness):

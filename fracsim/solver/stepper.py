@@ -24,10 +24,21 @@ from .transport import InletBlocked, Transport
 # Cells that may be crossed in one step: by the fronts in the slurry, and by the slurry as a whole.
 _FRONT_COURANT = 1.5
 _BULK_COURANT = 10.0
+_SQUEEZE = 0.012
 _GROWTH = 1.5
 _REJECT = 2.0  # a step that is this many times too long is taken again
 _MOST_ATTEMPTS = 25
 _LEAST_STEP = 1e-4  # of the time since the start, or of ten frames
+
+
+def _squeeze(state: State, width: Array) -> float:
+    """How far the closing walls raise φ in a step: a root mean square over the proppant that they squeeze.
+
+    A cell that went from mobile to packed in one step would draw in slurry whose sand it has no room for.
+    """
+    closing = (width < state.width) & (width > 0)
+    solids, before, after = state.solids[closing], state.width[closing], width[closing]
+    return float(np.sqrt(solids @ (solids / after - solids / before) ** 2 / (solids.sum() + 0.1 * state.solids.sum() + 1e-300)))
 
 
 class Simulation:
@@ -117,7 +128,7 @@ class Simulation:
         after = replace(state, time=end, width=flow.width, leaked=state.leaked + flow.leak, memory=memory)
 
         transport = Transport(mesh, materials, mix, flow, pumped)
-        excess = self.model.change(state, after)
+        excess = max(self.model.change(state, after), _squeeze(state, flow.width) / _SQUEEZE)
         moves = materials.mixes or pumped.proppants.any() or state.suspended.any()
         if moves and state.width.any():
             rates = transport.rates
