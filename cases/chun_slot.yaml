@@ -14,5 +14,7 @@ inlets:
 outlets: [{side: right, from: 0.22 m, to: 0.25 m}]
 schedule:
   - {name: slurry, duration: 30 s, rate: 6 gpm, concentration: 1.5 lb/gal}
-physics: {suspension: {packing_limit: 0.62}}
+physics:
+  closure: uniform   # the slot is shorter than the grains need to migrate across its width
+  suspension: {packing_limit: 0.62}
 output: {interval: 0.5 s}

@@ -1,5 +1,5 @@
 # A frac-pack in soft, leaky rock: sand packs the tip, and the fracture inflates.
-# The pad is spent after about 10 minutes. The length then holds, and net pressure more than doubles.
+# The pad is spent after about 10 minutes. The length then holds, and net pressure about doubles.
 name: Tip screen-out
 grid: {length: 65 m, height: 20 m, nx: 100, nz: 20}
 fracture: {model: elastic}

@@ -61,21 +61,24 @@ def equilibrium_height(figure):
 
     A pay zone 20 m high lies between barriers of 3 MPa. The height at the well is compared with the equilibrium
     K_Ic = √(π·h/2)·(p − Δσ·(1 − (2/π)·asin(H/h))), at the run's own net pressure p, over the second half of the job.
+    That formula leaves out the friction of the flow up and down. With no toughness the friction is all that holds a tip
+    back, so the last job rightly lags; the one before it is 10 times slower and thinner.
     """
     ax, measures = figure.subplots(), []
-    for toughness in (0, 2e6):
+    for toughness, slowness, limit in ((2e6, 1, 0.05), (0, 10, 0.05), (0, 1, None)):
+        time, name = 6000 * slowness, f"K_Ic = {toughness / 1e6:g} MPa·√m, {30 / slowness:g} cP"
         layers = [{"from": start, "to": start + 20, "stress": 43e6} for start in (0, 40)]
-        case = _job(1100, 0.03, 0.02, 6000, 60, 100, 120, toughness=toughness, layers=layers)
-        result = run(case, inlets=[{"from": 20, "to": 40}], output__interval=100).sel(time=slice(3000, None))
+        case = _job(1100 * slowness, 0.03 / slowness, 0.02, time, 60, 100, 120, toughness=toughness, layers=layers)
+        result = run(case, inlets=[{"from": 20, "to": 40}], output__interval=time / 60).sel(time=slice(time / 2, None))
 
         def excess(height, pressure, toughness=toughness):
             return np.sqrt(np.pi * height / 2) * (pressure - 3e6 * (1 - 2 / np.pi * np.arcsin(20 / height))) - toughness
 
         exact = np.array([brentq(excess, 20, 200, (pressure,)) for pressure in result.net_pressure.values])
-        line = ax.plot(result.net_pressure / 1e6, exact, lw=1, label=f"K_Ic = {toughness / 1e6:g} MPa·√m")[0]
+        line = ax.plot(result.net_pressure / 1e6, exact, lw=1, label=name)[0]
         ax.plot(result.net_pressure / 1e6, result.fracture_height, ".", color=line.get_color())
         error = max(result.fracture_height.values / exact - 1, key=abs)
-        measures.append(Measure(f"largest error, K_Ic = {toughness / 1e6:g} MPa·√m", cells(result), error, 0.05))
+        measures.append(Measure(f"largest error: {name}", cells(result), error, limit))
     ax.set(xlabel="net pressure (MPa)", ylabel="height (m)")
     ax.legend()
     return measures

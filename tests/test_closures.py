@@ -1,0 +1,126 @@
+"""Exact properties of the closures, and the public API that gives them."""
+
+import json
+
+import numpy as np
+import pytest
+from helpers import SMALL_SLOT, cli
+
+from fracsim import flux_functions, rheology
+from fracsim.closures import Suspension, channel_profile, fluxes
+
+SAND = {"diameter": 6e-4, "consistency": 0.1}
+
+
+@pytest.mark.parametrize("method", ["direct", "table", "fit", "uniform"])
+def test_clean_fluid_and_a_pack(method):
+    clean, pack = (flux_functions(phi, 1.5, 1.0, 0.5, 0.2, method) for phi in (0, 0.64))
+    assert clean.q1s == pytest.approx(0.5 * 0.8**3 * (1 + 0.2 / 3))
+    assert (clean.q1p, clean.q2s, clean.q2p, *pack) == pytest.approx([0] * 7, abs=1e-12)
+
+
+@pytest.mark.parametrize("method", ["direct", "table"])
+def test_q1p_is_phi_q1s_plus_q2s(method):
+    phi, gravity, angle = np.random.default_rng(0).random((3, 50)) * [[0.63], [20], [np.pi]]
+    q = flux_functions(phi, gravity, angle, method=method)
+    np.testing.assert_allclose(q.q1p, phi * q.q1s + q.q2s, atol=1e-9)
+
+
+def test_without_gravity_slurry_jams_just_short_of_packing():
+    flows, jammed = flux_functions([0.633, 0.6345], 0, 1, method="direct").q1s
+    assert flows > 0 == jammed
+
+
+@pytest.mark.parametrize(("method", "last"), [("table", 20), ("fit", 2)])
+def test_past_the_last_gravity_number_the_product_is_held(method, last):
+    at, past = (flux_functions(0.3, gravity, 2.0, method=method) for gravity in (last, 10 * last))
+    assert (past.q1s, 10 * past.q2s, past.q1p, 10 * past.q2p) == pytest.approx(tuple(at))
+
+
+def test_the_direct_solution_takes_any_gravity_number():
+    q = flux_functions([[0.02], [0.3], [0.6]], [[[100]], [[1e4]]], np.linspace(0, np.pi, 7), method="direct")
+    assert q.q1s.shape == (2, 3, 7)
+    assert np.isfinite(q).all()
+
+
+@pytest.mark.parametrize(("arguments", "name"), [((0.7, 0, 0), "concentration"), ((0.1, np.nan, 0), "gravity_number"), ((0.1, 0, 0, 0.1), "flow_index"), ((0.1, 0, 0, 1, 0, "tabel"), "method")])
+def test_impossible_arguments_are_named(arguments, name):
+    with pytest.raises(ValueError, match=name):
+        flux_functions(*arguments)
+
+
+@pytest.mark.parametrize("state", [(0.2, 0, 1.2, 1, 0), (0.4, 7, 2.5, 0.5, 0.2), (0.2, -3, 0.4, 0.7, 0), (0, 2, 1, 0.5, 0.3)])
+def test_profiles_integrate_to_the_fluxes(state):
+    p, (phi, gravity, angle) = channel_profile(*state, points=2001), state[:3]
+    integrals = [2 * np.trapezoid(v, p.position) for v in (p.concentration / 2, p.velocity_x, p.velocity_z, p.concentration * p.velocity_z)]
+    expected = [phi, p.q1s * np.sin(angle), p.q1s * np.cos(angle) - gravity * p.q2s, p.q1p * np.cos(angle) - gravity * p.q2p]
+    assert integrals == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_normal_coefficient_changes_only_the_particle_pressure():
+    usual, other = (channel_profile(0.3, 2, 1, suspension=Suspension(normal_coefficient=k)) for k in (1, 1.8))
+    assert other.particle_pressure == pytest.approx(1.8 * usual.particle_pressure, rel=1e-4)
+    assert other.q1s == pytest.approx(usual.q1s, rel=1e-4)
+
+
+def test_a_case_can_set_the_suspension(run):
+    more = {"physics": {"closure": "uniform", "gravity": 0, "suspension": {"flowing_limit": 0.55, "shear_coefficient": 1.5}}}
+    result = run(SMALL_SLOT, initial__concentration=0.3, schedule=[{"duration": 5, "rate": 1e-3, "concentration": 0.3}], **more)
+    viscosity = 0.05 * (1 + 2.5 * 0.3 / (1 - 0.3 / 0.55) + 1.5 * (0.3 / 0.25) ** 2)
+    assert float(result.well_pressure[-1]) == pytest.approx(12 * viscosity * 5e-4 * 10 / 5e-3**3, rel=1e-3)
+
+
+def test_dimensional_fluxes_have_their_limits():
+    clean = fluxes(5e-3, 0, -1000, -9810, **SAND)
+    assert clean.slurry_x == pytest.approx(5e-3**3 * 1000 / 1.2)
+    assert clean.h_flow == pytest.approx(5e-3**3 / 0.8)
+    pack = fluxes(5e-3, 0.64, -1000, -9810, **SAND)
+    assert pack.slurry_x == pytest.approx(5e-3 * 0.36**5.1 * 6e-4**2 / (1.8 * 1.002 * 0.64) * 1000)
+    assert (pack.proppant_x, pack.proppant_z) == pytest.approx((0, 0), abs=1e-20)
+    still = fluxes(5e-3, 0.05, 0, -9.81 * (1000 + 0.05 * 1650), **SAND)
+    assert still.proppant_z == pytest.approx(-5e-3 * 0.05 * 0.95**5.1 * 1650 * 9.81 * 6e-4**2 / (1.8 * 1.002), rel=1e-3)
+
+
+def test_dimensional_fluxes_are_finite_at_rest_and_when_shut():
+    q = fluxes([[0], [5e-3]], [0, 0.3, 0.64], 0, -9810, flow_index=0.4, yield_stress=[[[0]], [[50]]], **SAND)
+    assert np.isfinite(q[:7]).all()
+    assert q.slurry_z.shape == (2, 2, 3)
+    assert not q.slurry_z[1].any()
+
+
+def test_hatted_functions_rebuild_the_fluxes():
+    phi, px, pz = np.random.default_rng(1).random((3, 40)) * [[0.6], [-2e4], [-3e4]]
+    q, weight = fluxes(4e-3, phi, px, pz, flow_index=0.6, **SAND), 1650 * 9.81
+    np.testing.assert_allclose(q.h_flow * (q.q1s_hat * (-pz - 9810 - phi * weight) - q.q2s_hat * weight), q.slurry_z)
+    np.testing.assert_allclose(q.q1p_hat * q.slurry_z - q.h_settl * q.gp_hat * weight, q.proppant_z)
+    np.testing.assert_allclose(q.q1p_hat * q.slurry_x, q.proppant_x)
+
+
+@pytest.mark.parametrize(
+    ("model", "flowing", "friction"),
+    [("morris_boulay", 0.68, 0.1 / 0.75), ("boyer", 0.585, 0.32), ("lecampion_garagash", 0.585, 0.3), ("dagois_bohy", 0.585, 0.3), ("adopted", 0.585, 0.6)],
+)
+def test_rheologies_reach_their_friction_at_the_flowing_limit(model, flowing, friction):
+    found = getattr(rheology, model)([flowing - 1e-7, flowing])
+    assert found.friction == pytest.approx([friction] * 2, rel=1e-4)
+    assert found.shear_viscosity[1] == np.inf
+    with pytest.raises(ValueError, match="concentration"):
+        getattr(rheology, model)(0.69)
+
+
+def test_channel_command_gives_the_plug_of_zero_particle_pressure(tmp_path):
+    state = ("channel", "--concentration", 0.2, "--gravity-number", 10, "--angle", 0)
+    found = json.loads(cli(*state, "--json").out)
+    assert found["concentration"][:26] == pytest.approx([0.3] * 26, abs=1e-3)
+    assert found["concentration"][28:] == pytest.approx([0] * 13, abs=1e-3)
+    assert found["particle_pressure"] == pytest.approx(0, abs=1e-6)
+    assert "q1s" in cli(*state).out
+    assert cli(*state, "-o", tmp_path / "plug.png").status == 0
+    assert (tmp_path / "plug.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("flag", "value"), [("--concentration", 0.9), ("--angle", 90), ("--flow-index", 2)])
+def test_channel_command_names_a_bad_flag(flag, value):
+    done = cli("channel", flag, value)
+    assert done.status == 2
+    assert flag in done.err

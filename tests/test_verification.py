@@ -1,0 +1,59 @@
+"""The comparisons of docs/verification.md keep their limits."""
+
+import pytest
+from matplotlib.figure import Figure
+
+from verification import banks, closures, convergence, elastic, slot
+
+
+def missed(measures):
+    assert any(measure.limit for measure in measures)
+    return [f"{measure.name} on {measure.grid}: {measure.value:.3g}" for measure in measures if not measure.met]
+
+
+@pytest.mark.parametrize(
+    "comparison",
+    [
+        elastic.screen_out,
+        closures.direct_solution,
+        slot.pressure_drop,
+        slot.batch_settling,
+        slot.gravity_current,
+        slot.mobility_floor,
+        convergence.manufactured_pressure,
+        convergence.smooth_transport,
+        elastic.pkn,
+        elastic.equilibrium_height,
+        banks.equilibrium_bank,
+    ],
+)
+def test_comparison_keeps_its_limits(comparison):
+    assert missed(comparison(Figure())) == []
+
+
+def test_table_follows_the_direct_solution():
+    measures = closures.table_error(Figure(), count=2000)
+    # With a yield stress the limit of 5% is missed at a few states, as the page says.
+    assert missed([m for m in measures if "with yield stress: largest" not in m.name]) == []
+    assert max(m.value for m in measures if "past 5%" in m.name) < 0.005
+
+
+def test_fit_has_the_error_that_an_independent_solution_found():
+    mean_in_q1s = closures.fit_error(Figure(), count=300)[0]
+    assert mean_in_q1s.value == pytest.approx(0.013, rel=0.3)
+
+
+@pytest.fixture(scope="module")
+def chun():
+    return banks.chun_slot(Figure(), grids=((48, 12), (96, 24)))
+
+
+@pytest.mark.xdist_group("chun")
+def test_chun_bank_area(chun):
+    assert missed([measure for measure in chun if "area" in measure.name]) == []
+
+
+@pytest.mark.xdist_group("chun")
+@pytest.mark.xfail(strict=True, reason="the bank is too long: see docs/verification.md")
+def test_chun_bank_length(chun):
+    assert missed([measure for measure in chun if "length" in measure.name]) == []
