@@ -32,7 +32,7 @@ def _fractions(concentration: ArrayLike, flowing_limit: float, densest: float) -
 
 
 def _rheology(flows: Array, shear: Array, normal: Array, pack_friction: Array | float) -> Rheology:
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):
         friction = np.where(flows, shear / normal, pack_friction)
     return Rheology(np.where(flows, shear, np.inf)[()], np.where(flows, normal, np.inf)[()], friction[()])
 

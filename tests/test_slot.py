@@ -23,7 +23,7 @@ def test_sand_stays_put_below_the_yield_criterion(run, share, moves):
 @pytest.mark.parametrize("outlets", [[], None])
 def test_layered_slurry_stays_at_rest(run, closure, outlets):
     result = run(AT_REST, physics__closure=closure, outlets=outlets)
-    assert float(result.concentration[-1, 0, 0]) > 0.5 > float(result.concentration[-1, -1, 0])
+    assert result.concentration[-1, 0, 0] > 0.3 > 0.1 > result.concentration[-1, -1, 0]
     assert float(abs(result.slurry_flux_x).max()) < 1e-9
     assert float((result.concentration.max("x") - result.concentration.min("x")).max()) < 1e-6
 

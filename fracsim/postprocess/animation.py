@@ -1,16 +1,18 @@
 """Animations. The axes are drawn once, and each frame redraws only what moves."""
 
 import os
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import to_rgb
 from PIL import Image
 
+from ..arrays import Array
 from ..errors import CaseError, RunError
-from .charts import RED, plot_treatment
+from .charts import BLUE, RED, SAND, plot_treatment
 from .fields import FieldView
 from .painter import Painter
 from .result import spread_frames
@@ -26,7 +28,8 @@ class _Scene:
         self._figure.set_dpi(100)
         self._canvas = FigureCanvasAgg(self._figure)
         top, bottom = (part.subplots() for part in self._figure.subfigures(2, height_ratios=(5, 3)))
-        self._view = FieldView(result, top, Painter(result, field, units), units)
+        painter = Painter(result, field, units)
+        self._view, self.scales = FieldView(result, top, painter, units), list(filter(None, (painter.scale, painter.pack_scale)))
         self._curve = np.array(plot_treatment(result, bottom, units=units).lines[0].get_data())
         self._curve[1] = np.clip(self._curve[1], *bottom.get_ylim())
         self._marker = bottom.plot([], [], "o", color=RED, mec="white", ms=9, clip_on=False)[0]
@@ -35,35 +38,52 @@ class _Scene:
         self._view.show(0)
         self._canvas.draw()
         self._figure.set_layout_engine("none")
+        box = bottom.get_position()
+        for ax in bottom.figure.axes:  # under the field, whatever room the layout left
+            ax.set_position((top.get_position().x0 + 0.005, box.y0, box.x1 - top.get_position().x0 - 0.015, box.height))
         for artist in self._moving:
             artist.set_animated(True)
         self._view.moving[-1].set_text(" ")
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(self._figure.bbox)
 
-    def picture(self, index: int) -> Image.Image:
+    def picture(self, index: int) -> Array:
+        """RGBA bytes, which last until the next call."""
         self._view.show(index)
         self._marker.set_data(*self._curve[:, index : index + 1])
         self._cursor.set_xdata([self._curve[0, index]] * 2)
         self._canvas.restore_region(self._background)
         for artist in self._moving:
             self._figure.draw_artist(artist)
-        return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
+        return np.asarray(self._canvas.buffer_rgba())
+
+
+class _Palette:
+    """One palette for all frames, or the colours would flicker. Pillow's own mapping onto it is too coarse."""
+
+    def __init__(self, scales: list[ScalarMappable]) -> None:
+        shares = np.linspace(0, 1, 7)[:, None]
+        ramps = [scale.cmap(np.linspace(0, 1, 200 // len(scales)))[:, :3] for scale in scales]
+        inks = [1 - shares * (1 - np.array(to_rgb(ink))) for ink in (RED, BLUE, SAND, "crimson")]
+        greys = np.repeat([*np.linspace(0, 1, 24), 0.78, 0.87, 0.92], 3).reshape(-1, 3)
+        self._colours = np.round(255 * np.concatenate([*ramps, *inks, greys])).astype(int)
+        self._index = np.full(2**24, -1, np.int16)
+
+    def __call__(self, pixels: Array) -> Image.Image:
+        codes = pixels.view("<u4")[..., 0] & 0xFFFFFF
+        new = np.unique(codes[self._index[codes] < 0])
+        distances = sum((((new[:, None] >> 8 * part) & 255) - self._colours[:, part]) ** 2 for part in range(3))
+        self._index[new] = np.argmin(distances, axis=1)
+        picture = Image.fromarray(self._index[codes].astype(np.uint8))
+        picture.putpalette(self._colours.ravel().tolist())
+        return picture
 
 
 def _write_gif(scene: _Scene, indices: list[int], path: Path, fps: float) -> None:
-    # One palette for all frames, or the colours would flicker.
-    samples = [np.asarray(scene.picture(indices[len(indices) * part // 4 - (part == 4)])) for part in range(1, 5)]
-    colours = np.unique(np.concatenate(samples).reshape(-1, 3) @ (65536, 256, 1))
-    swatch = ((colours[None, :, None] >> (16, 8, 0)) & 255).astype(np.uint8)
-    palette = Image.fromarray(swatch).quantize(254, Image.Quantize.MEDIANCUT)
-    palette.putpalette([255, 255, 255, *(palette.getpalette() or [])[: 3 * 254]])
-    pictures: Iterator[Image.Image] = (
-        scene.picture(index).quantize(palette=palette, dither=Image.Dither.NONE) for index in indices
-    )
+    pictures = map(_Palette(scene.scales), map(scene.picture, indices))
     delays = [max(round(1000 / fps), 20)] * (len(indices) - 1) + [2000]
     next(pictures).save(
-        path, "GIF", save_all=True, append_images=pictures, duration=delays if indices[1:] else 2000, loop=0, comment=MAKER
+        path, "GIF", save_all=True, append_images=pictures, duration=delays if indices[1:] else 2000, loop=0, optimize=False, comment=MAKER
     )
 
 
@@ -72,7 +92,7 @@ def _write_mp4(scene: _Scene, indices: list[int], path: Path, fps: float) -> Non
 
     options = ["-metadata", f"comment={MAKER}", "-f", "mp4"]
     try:
-        writer = imageio_ffmpeg.write_frames(str(path), _SIZE, fps=fps, quality=7, output_params=options)
+        writer = imageio_ffmpeg.write_frames(str(path), _SIZE, pix_fmt_in="rgba", fps=fps, quality=7, output_params=options)
         writer.send(None)
     except RuntimeError as error:
         raise RunError(f"ffmpeg cannot be started ({error}). Write a .gif instead") from None

@@ -35,14 +35,21 @@ def _pressure(result: xr.Dataset) -> xr.DataArray:
     return result["net_pressure" if "net_pressure" in result else "well_pressure"]
 
 
-def _twin(ax: Axes, x: Array, data: xr.DataArray, label: str, colour: str, units: str, **style: Any) -> Axes:
+def _twin(ax: Axes, x: Array, data: xr.DataArray, label: str, colour: str, units: str) -> Axes:
     values, unit = scaled(data, units)
     twin = ax.twinx()
-    twin.plot(x, values, color=colour, lw=1.2, **style)
+    twin.plot(x, values, color=colour, lw=1.2)
     twin.set_ylim(0, 1.25 * values.max() or 1)
     twin.set_ylabel(unit.label(label), color=colour)
     twin.tick_params(axis="y", colors=colour)
     return twin
+
+
+def _with_steps(times: Array, data: xr.DataArray, stages: Array) -> tuple[Array, xr.DataArray]:
+    """Each frame holds the value just before it, so a new stage starts with a step."""
+    starts = np.flatnonzero(np.diff(stages))
+    rows = np.arange(times.size)
+    return times[np.insert(rows, starts + 1, starts)], data[np.insert(rows, starts + 1, starts + 1)]
 
 
 def _time_axis(result: xr.Dataset, ax: Axes, units: str) -> tuple[Array, Unit]:
@@ -65,10 +72,11 @@ def plot_treatment(result: xr.Dataset, ax: Axes | None = None, *, units: str = "
     ax.plot(times, pressure.values / unit.size, color=RED, lw=2)
     ax.set_ylabel(unit.label(pressure.attrs["long_name"]), color=RED)
     ax.tick_params(axis="y", colors=RED)
+    stages = result["stage"].values * (result["rate"].values > 0)
     if result["rate"].any():
-        _twin(ax, times, result["rate"], "rate", BLUE, units, drawstyle="steps-pre")
+        _twin(ax, *_with_steps(times, result["rate"], stages), "rate", BLUE, units)
     if result["inlet_loading"].any():
-        twin = _twin(ax, times, result["inlet_loading"], "proppant", SAND, units, drawstyle="steps-pre")
+        twin = _twin(ax, *_with_steps(times, result["inlet_loading"], stages), "proppant", SAND, units)
         twin.spines["right"].set_position(("outward", 48))
         twin.set_ylim(0, 1.6 * twin.get_ylim()[1])
     for name, label in _EVENTS.items():
@@ -130,7 +138,7 @@ def plot_balance(result: xr.Dataset, ax: Axes | None = None, *, units: str = "si
     ax.stackplot(times, [v / unit.size for v, _ in parts.values()], labels=parts, colors=[c for _, c in parts.values()])
     ax.plot(times, given / unit.size, color="0.1", ls="--", label="initial + injected")
     ax.set_ylabel(unit.label("volume"))
-    ax.legend(frameon=False, fontsize="small", loc="upper left")
+    ax.legend(fontsize="small", loc="best")
     return ax
 
 

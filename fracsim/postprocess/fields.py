@@ -68,13 +68,13 @@ class FieldView:
 
     def _make_arrows(self, ax: Axes) -> Any:
         counts = zip((self.columns, self._result.sizes["z"]), _ARROWS, strict=True)
-        x, z = (np.unique(((np.arange(most) + 0.5) * count / most).astype(int)) for count, most in counts)
-        self._at = np.ix_(z, x)
+        x, z = ((np.arange(min(most, count)) + 0.5) * count / min(most, count) for count, most in counts)
+        self._at = np.ix_(z.astype(int), x.astype(int))
         speeds = np.concatenate([np.hypot(*self._flux(index)).ravel() for index in spread_frames(self._result, 12)])
         # Flow that would not move a thousandth of the fracture's volume in the whole run gets no arrow.
         still = 1e-3 * float(self._result["fracture_volume"].max() / self._result["z"][-1]) / (float(self._result["time"][-1]) or 1)
         self._brisk = max(np.percentile(speeds[speeds > 0], 97) if speeds.any() else 1.0, still)
-        grid = np.meshgrid((x + 0.5) * self._dx, (z + 0.5) * self._dz)
+        grid = np.meshgrid(x * self._dx, z * self._dz)
         style = {"color": "white", "edgecolor": "0.15", "linewidth": 0.3, "width": 0.003, "pivot": "mid", "zorder": 4}
         return ax.quiver(*grid, 0 * grid[0], 0 * grid[0], angles="uv", scale=1.3 * _ARROWS[0], scale_units="width", **style)
 

@@ -60,7 +60,8 @@ class Painter:
             return 0.0, 1.0, "neither"
         if name in ("concentration", "concentration_by_proppant"):
             pumped = max(result["inlet_concentration"].values.max(), self._frame("concentration", 0).max())
-            return 0.0, min(2.5 * pumped or 1.0, self._packed / _PACKED), "max"
+            common = np.percentile(values[values < self._packed], 97) if values.min() < self._packed else 0
+            return 0.0, min(max(2.5 * pumped, common) or 1.0, self._packed / _PACKED), "max"
         if name == "pressure":  # packs are drained to the pore pressure, which would flatten all the rest
             flowing = values[values >= case_of(result)["rock"].get("stress", -np.inf) - np.ptp(values) / 20]
             low, high = np.percentile(flowing if flowing.size else values, [1, 99.9])

@@ -36,9 +36,9 @@ def _squeeze(state: State, width: Array) -> float:
 
     A cell that went from mobile to packed in one step would draw in slurry whose sand it has no room for.
     """
-    closing = (width < state.width) & (width > 0)
-    solids, before, after = state.solids[closing], state.width[closing], width[closing]
-    return float(np.sqrt(solids @ (solids / after - solids / before) ** 2 / (solids.sum() + 0.1 * state.solids.sum() + 1e-300)))
+    rise = state.solids * np.maximum(state.width - width, 0) / (state.width * width + 1e-300)
+    squeezed = state.solids @ np.minimum(rise / (0.1 * _SQUEEZE), 1)
+    return float(np.sqrt(state.solids @ rise**2 / (squeezed + 0.1 * state.solids.sum() + 1e-300)))
 
 
 class Simulation:
