@@ -29,5 +29,9 @@ def kernel(function: _Function) -> _Function:
 
 
 def inner(function: _Function) -> _Function:
-    """Compile a function that only kernels call. LLVM folds it into its callers."""
+    """Compile a function that only kernels call. LLVM folds it into its callers.
+
+    The solver's kernels call nothing else. One that called a kernel would round differently when
+    fresh and when loaded from the cache, and a resumed run would drift from an unbroken one.
+    """
     return cast(_Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))

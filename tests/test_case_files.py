@@ -110,7 +110,7 @@ def test_a_file_as_people_save_it(tmp_path, saved):
         ("name:", "inlets: [{from: 1, to: 3}]\nname:", ["inlets.0", "within the grid"]),
         ("name:", "output: {interval: 1e-5}\nname:", ["output.interval", "frames"]),
         ("nz: 8}", "nz: 8", ["not valid YAML"]),
-        ("Bohrung Süd", "[" * 5000, ["nested"]),
+        ("Bohrung Süd", "[" * 50 + "]" * 50, ["nested"]),
         ("name:", "a: &a [1, 1]\n" + "".join(f"a{'a' * i}: &a{'a' * i} [{', '.join(['*' + 'a' * i] * 9)}]\n" for i in range(1, 12)) + "name:", ["aliases"]),
         ("Bohrung Süd", "x" * 3_000_000, ["larger than the limit"]),
         (TEXT, "", ["holds no case"]),

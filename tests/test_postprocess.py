@@ -105,7 +105,7 @@ def test_export_keeps_the_numbers_and_leaves_names_as_text(oddly_named, tmp_path
     assert [float(row["well_pressure [Pa]"]) for row in series] == result.well_pressure.values.tolist()
     assert {row["stage_name"] for row in series} == {f"'{FORMULA}", MARKUP}
     cell = result.sel(time=30).isel(z=1, x=3)
-    assert [float(frame[23][name]) for name in ("x [ft]", "z [ft]", "concentration")] == pytest.approx([1.75 / 0.3048, 0.375 / 0.3048, cell.concentration])
+    assert [float(frame[23][name]) for name in ("x [ft]", "z [ft]", "concentration")] == pytest.approx([1.75 / 0.3048, 0.375 / 0.3048, float(cell.concentration)])
 
 
 @pytest.mark.parametrize(("arguments", "words"), [(("plot", "--field", "sandd"), "width"), (("plot", "--time", "9 h"), "no frame"), (("animate", "-o", "a.avi"), ".gif"), (("export", "-o", "mine.csv"), "--overwrite")])

@@ -29,7 +29,7 @@ _MENDS = {
     "dict_type": "needs names, each with its keys, as in 'water: {density: 1000, viscosity: 1 cP}'",
     "tuple_type": "needs a list; start each item with '- ', or put the items in [ ]",
     "too_short": "is empty; add an item",
-    "too_long": "has more than the limit of {max_length:,} items; use fewer",
+    "too_long": "has more than the limit of LIMIT items; use fewer",
 }
 
 
@@ -76,7 +76,7 @@ def _faults(error: ValidationError) -> list[tuple[KeyPath, str]]:
         if "error" in context:
             faults.append(((*path, *getattr(context["error"], "path", ())), str(context["error"])))
         else:
-            faults.append((path, _MENDS.get(item["type"], item["msg"]).format(**context)))
+            faults.append((path, _MENDS.get(item["type"], item["msg"]).replace("LIMIT", str(context.get("max_length")))))
     return faults
 
 

@@ -30,6 +30,12 @@ def is_two_faced(number: str) -> bool:
     return bool(_EITHER.fullmatch(number))
 
 
+def either_way(number: str) -> ValueError:
+    """The error for such a number."""
+    whole, decimal = re.sub("[.,]", "", number), number.replace(",", ".").rstrip("0").rstrip(".")
+    return ValueError(f"'{number}' could mean {whole} or {decimal}; write one of those")
+
+
 def decimal_mark(number: str) -> str | None:
     """The decimal mark that a number gives away, if it does. '1,500' does not."""
     digits = re.split("[eE]", number)[0].rpartition(":")[2]
@@ -52,8 +58,7 @@ def to_float(number: str, mark: str | None = None) -> float:
         return above / below
     mark = decimal_mark(number) or mark
     if mark is None and "," in number:
-        whole, decimal = number.replace(",", ""), number.replace(",", ".").rstrip("0").rstrip(".")
-        raise ValueError(f"'{number}' could mean {whole} or {decimal}; write one of those")
+        raise either_way(number)
     mark = mark or "."
     group = re.escape("," if mark == "." else ".")
     pattern = rf"[-+]?(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+)({re.escape(mark)}\d*)?([eE][-+]?\d+)?"

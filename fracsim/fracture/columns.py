@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..jit import kernel
+from ..jit import inner, kernel
 from ..solver.dense import invert, multiply
 from ..solver.mesh import NOWHERE
 
@@ -52,7 +52,7 @@ class Columns(NamedTuple):
     blocks: Array  # the compliance, with the softness of the plateau
 
 
-@kernel
+@inner
 def _set_compliance(columns: Columns, i: int) -> bool:
     """Invert a column's stiffness if its open cells have changed. True if they have."""
     is_open, compliance, rows = columns.is_open[i], columns.compliance[i], columns.stiffness.shape[0]
@@ -75,7 +75,7 @@ def _set_compliance(columns: Columns, i: int) -> bool:
     return True
 
 
-@kernel
+@inner
 def _open_column(columns: Columns, i: int, excess: Array, opening: Array) -> float:
     """Set a column's `opening` above its packs, and its block. Returns the cohesion that its plateau would give."""
     stale, spread, rows = _set_compliance(columns, i), columns.spread[i], excess.size
@@ -98,7 +98,7 @@ def _open_column(columns: Columns, i: int, excess: Array, opening: Array) -> flo
     return cohesion
 
 
-@kernel
+@inner
 def _revise(columns: Columns, i: int, excess: Array, opening: Array, cohesion: float, wet: Array) -> bool:
     """Let the column leave or join its plateau, or else let its cells open and shut. True if any did."""
     is_open, closings, rows, flipped = columns.is_open[i], columns.closings[i], excess.size, False

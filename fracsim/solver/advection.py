@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..jit import inner, kernel
+from ..jit import inner
 from .mesh import EAST, NORTH
 
 
@@ -17,7 +17,7 @@ def limited_slope(values: Array, node: int, step: int, kind: int) -> float:
     return np.copysign(min(2 * abs(before), 2 * abs(after), 0.5 * abs(before + after)), before)
 
 
-@kernel
+@inner
 def flush(values: Array, amounts: Array, volume: Array, moved: Array, nodes: Array, stride: int, sweeps: int) -> None:
     """Set `values` at `nodes` to the mix of what they hold and what enters, which is backward Euler.
 

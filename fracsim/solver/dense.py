@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..arrays import Array
-from ..jit import kernel
+from ..jit import inner
 
 
-@kernel
+@inner
 def invert(matrix: Array) -> None:
     """Invert in place by Gauss-Jordan elimination, two pivots at a time. Needs a dominant diagonal."""
     size = matrix.shape[0]
@@ -37,7 +37,7 @@ def invert(matrix: Array) -> None:
             matrix[p, j] = first[j]
 
 
-@kernel
+@inner
 def multiply(matrix: Array, vector: Array, out: Array) -> None:
     """out = matrix·vector."""
     for k in range(vector.size):

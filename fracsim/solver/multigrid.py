@@ -7,7 +7,7 @@ axis or both, whichever keeps them square. Fields have a ring of ghosts, which s
 import numpy as np
 
 from ..arrays import Array
-from ..jit import kernel
+from ..jit import inner, kernel
 from .linear import PUSH, eliminate, substitute
 from .mesh import EAST, NORTH
 
@@ -39,11 +39,10 @@ def _coarsen(fine: Array, along: int, up: int) -> Array:
                 coarse[EAST, a, b] += fine[EAST, i, k] / (1 + along)
             if k & up == 0 or k == nz:
                 coarse[NORTH, a, b] += fine[NORTH, i, k] / (1 + up)
-    _finish(coarse)
     return coarse
 
 
-@kernel
+@inner
 def _relax(level: Array, i: int, colour: int) -> None:
     """Gauss-Seidel on one colour of a chequerboard, in one column."""
     x, before, after, right, inverse = level[_GUESS, i], level[_GUESS, i - 1], level[_GUESS, i + 1], level[_RIGHT, i], level[_INVERSE, i]
@@ -54,7 +53,7 @@ def _relax(level: Array, i: int, colour: int) -> None:
         x[k] = (right[k] + beside) * inverse[k]
 
 
-@kernel
+@inner
 def _times(level: Array, vector: Array, i: int, out: Array) -> None:
     """One column of matrix·vector."""
     x, before, after, diagonal = vector[i], vector[i - 1], vector[i + 1], level[_DIAGONAL, i]
@@ -132,6 +131,7 @@ class Multigrid:
             along = int(aspect < 1.5 and level.shape[1] > 3)
             up = int(aspect > 1 / 1.5 or not along)
             level, aspect = _coarsen(level, along, up), aspect * 2.0 ** (along - up)
+            _finish(level)
             self._levels.append(level)
             self._merges.append((along, up))
         self._links = np.repeat(np.moveaxis(level[:2], 0, -1).reshape(-1, 2, 1), 2, axis=2)

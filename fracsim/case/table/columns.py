@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import CaseError
 from .. import limits, units
-from ..numbers import clock_seconds, decimal_mark, is_two_faced, split_number, to_float
+from ..numbers import clock_seconds, decimal_mark, either_way, is_two_faced, split_number, to_float
 from .headings import KINDS, LOADING, Heading, is_unit, may_be_proppant, read_heading
 from .sheets import NO_VALUE, Exact, Row, Sheet, read_sheets
 
@@ -138,7 +138,7 @@ class Columns:
         if kind is units.TIME and ":" in number:
             return clock_seconds(number, unit), False
         if mark is None and self._sheet.delimiter == ";" and is_two_faced(number):
-            raise ValueError(f"'{number}' could mean {re.sub('[.,]', '', number)} or a number near {number[:-4]}; write it without a thousands separator")
+            raise either_way(number)
         value = to_float(number, mark)
         if not unit and value:
             raise ValueError(f"has no unit; add it to the heading, as in '{heading.text} ({kind.others.split(',')[0].split(' or')[0]})'")
