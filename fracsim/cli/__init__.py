@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs, so that `--help` and `check` load no solver."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -36,6 +38,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    gc.set_threshold(50_000)  # or the collector walks the libraries again and again while they load
+    atexit.register(gc.freeze)
     try:
         app(prog_name="fracsim")
     except CaseError as error:

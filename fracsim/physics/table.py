@@ -114,7 +114,7 @@ def look_up_many(tables: Tables, phi: Array, gravity: Array, cosine: Array, yiel
     """`look_up` in the first table, for flat arrays. One row for each quantity."""
     out = np.empty((5, phi.size))
     for i in range(phi.size):
-        found = look_up(tables, 0, phi[i], gravity[i], cosine[i], yield_number[i])
+        found = look_up(tables, np.int64(0), phi[i], gravity[i], cosine[i], yield_number[i])
         for quantity in range(5):
             out[quantity, i] = found[quantity]
     return out

@@ -1,0 +1,66 @@
+"""Run the benchmarks, and rewrite the results in docs/performance.md. Name some works to print just those."""
+
+import cProfile
+import os
+import platform
+import pstats
+import re
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+import fracsim
+
+from .works import HERE, WORKS, load
+
+PARTS = {
+    "linear solves": ("linear", "multigrid", "system"),
+    "face laws and Newton's method": ("newton", "faces", "pressure", "boundaries"),
+    "closure look-up and mixing": ("slurry",),
+    "widths and leak-off": ("columns", "elastic", "given", "leakoff"),
+    "transport": ("transport", "proppant", "bed", "fluids"),
+    "array operations, step control and frames": (),
+}
+
+
+def profile(name):
+    """The share of a run's time in each part."""
+    case, profiler, shares = load(name), cProfile.Profile(), Counter()
+    attrs = profiler.runcall(fracsim.run, case).attrs
+    stats = pstats.Stats(profiler)
+    for (file, _, _), (_, _, own, _, _) in stats.stats.items():
+        module = Path(file).stem if "fracsim" in file else None
+        shares[next(part for part, modules in PARTS.items() if module in modules or not modules)] += own / stats.total_tt
+    return [f"{shares[part]:.0%}" for part in PARTS] + [f"{attrs[count]:,}" for count in ("steps", "linear_solves")]
+
+
+def machine():
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
+
+
+def main(names):
+    lines = [f"Measured on {machine()}.", "", "| work | measured | baseline | ratio | target |", "| --- | --- | --- | --- | --- |"]
+    for work in (work for work in WORKS if work.__name__ in names or not names):
+        with tempfile.TemporaryDirectory() as folder:
+            for result in work(Path(folder)):
+                target = f"{'at least' if result.at_least else 'at most'} {result.target:g}{'' if result.met else ' **missed**'}"
+                lines.append(f"| {result.work} | {result.measured} | {result.baseline} | {result.ratio:.3g}{result.unit} | {target} |")
+                print(lines[-1], flush=True)
+    if names:
+        return
+    lines += ["", "| where the time goes | slot | screen-out |", "| --- | --- | --- |"]
+    labels = [*PARTS, "(count of steps)", "(count of linear solves, most of a few columns only)"]
+    lines += [f"| {' | '.join(row)} |" for row in zip(labels, profile("slot"), profile("screen_out"), strict=True)]
+    page = HERE.parent / "docs/performance.md"
+    start, _, rest = page.read_text("utf-8").partition("## Results\n")
+    page.write_text(f"{start}## Results\n\n" + "\n".join(lines) + rest[rest.index("\n## ") - 1 :], "utf-8")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main(sys.argv[1:])
