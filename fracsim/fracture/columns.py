@@ -121,7 +121,7 @@ def _revise(columns: Columns, i: int, excess: Array, opening: Array, cohesion: f
 
 @kernel
 def respond_columns(
-    columns: Columns, pressure: Array, floor: Array, old: Array, widest: float, fields: Array, first: int, last: int
+    columns: Columns, pressure: Array, floor: Array, old: Array, widest: float, fields: Array, settled: bool, first: int, last: int
 ) -> int:
     """Set the `fields` (width, flow width, give) of a range of columns. Returns the first that flipped.
 
@@ -137,7 +137,7 @@ def respond_columns(
         for k in range(rows):
             n = start + k
             excess[k] = pressure[n] - columns.closing[i, k] - columns.strength[k] * (1 - columns.broken[i, k])
-            wet[k] = max(conducts[n], conducts[n - 1], conducts[n + 1], conducts[n - stride], conducts[n + stride]) > WET
+            wet[k] = max(conducts[n], conducts[n - 1], conducts[n + 1], conducts[n - stride], conducts[n + stride]) > WET and not settled
         cohesion = _open_column(columns, i, excess, opening)
         for k in range(rows if 0 < passes <= last_pass else 0):
             n = start + k

@@ -159,10 +159,10 @@ class _Opening:
         mesh.cells(high)[:count] = np.where(fresh, opening_pressure, (model.pore + model.stress) / 2)
         return Leak(capacity, low, high)
 
-    def respond(self, pressure: Array, factor_change: float, start: int, stop: int) -> int:
+    def respond(self, pressure: Array, factor_change: float, settled: bool, start: int, stop: int) -> int:
         stride, old = self._model.mesh.stride, self._state.width
         first, last = max(start // stride - 1, 0), min(stop // stride - 1, self.columns)
-        return respond_columns(self._columns, pressure, self._floor, old, self._widest, self._fields, first, last)
+        return respond_columns(self._columns, pressure, self._floor, old, self._widest, self._fields, settled, first, last)
 
     def finish(self, width: Array) -> tuple[Array, dict[str, Array]]:
         model, mesh, memory = self._model, self._model.mesh, self._state.memory

@@ -148,7 +148,7 @@ class _Opening:
             scaled = still
         return 1.0
 
-    def respond(self, pressure: Array, factor_change: float, start: int, stop: int) -> int:
+    def respond(self, pressure: Array, factor_change: float, settled: bool, start: int, stop: int) -> int:
         if self.shape is None or factor_change == 0:
             return NOWHERE
         self._factor += factor_change

@@ -30,7 +30,7 @@ def carter_capacity(leaked: Array, exposure: Array, coefficient: Array, spurt: A
 
 @kernel
 def _switch(
-    regime: Array, switches: Array, pressure: Array, capacity: Array, low: Array, high: Array, out: Array, start: int, stop: int
+    regime: Array, switches: Array, pressure: Array, capacity: Array, low: Array, high: Array, out: Array, settled: bool, start: int, stop: int
 ) -> int:
     first = stop
     for node in range(start, stop):
@@ -41,7 +41,7 @@ def _switch(
         # At a corner both regimes give the same leak, and rounding must not switch between them.
         if was < 0 or (was == _FADING and not -1e-9 < share < 1 + 1e-9):
             now = _NONE if share < 0 else _FULL if share > 1 else _FADING
-        elif (was == _NONE and share > 1e-4) or (was == _FULL and share < 1 - 1e-4):
+        elif (was == _NONE and share > 1e-4 and not settled) or (was == _FULL and share < 1 - 1e-4):
             now = _FADING  # never across the slope in one go
         first = min(first, node) if now != was else first
         switches[node] += now != was
@@ -62,6 +62,9 @@ class Leak:
         self._linear = np.zeros((2, capacity.size))
         self.amount, self.slope = self._linear
 
-    def respond(self, pressure: Array, start: int, stop: int) -> int:
-        """Linearise a range of nodes. Returns the first that has moved to another part of the law."""
-        return _switch(self._regime, self._switches, pressure, *self._law, self._linear, start, stop)
+    def respond(self, pressure: Array, settled: bool, start: int, stop: int) -> int:
+        """Linearise a range of nodes. Returns the first that has moved to another part of the law.
+
+        Once the fluxes have `settled`, a wall that would start to leak waits for the next step.
+        """
+        return _switch(self._regime, self._switches, pressure, *self._law, self._linear, settled, start, stop)

@@ -26,10 +26,11 @@ class Opening(Protocol):
     blocks: Array  # ∂width/∂pressure within each column; empty if there is none
     shape: Array | None  # ∂width/∂factor, where one factor on all widths balances the volume
 
-    def respond(self, pressure: Array, factor_change: float, start: int, stop: int) -> int:
+    def respond(self, pressure: Array, factor_change: float, settled: bool, start: int, stop: int) -> int:
         """Update `width` and its derivatives in a range of whole columns of nodes.
 
-        Returns the first node that has moved to another linear piece, or NOWHERE.
+        Returns the first node that has moved to another linear piece, or NOWHERE. Once the fluxes have
+        `settled`, a cell that would open waits for the next step.
         """
 
     def finish(self, width: Array) -> tuple[Array, dict[str, Array]]:

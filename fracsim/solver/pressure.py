@@ -29,7 +29,7 @@ from .system import BALANCED, System
 _MOST_PASSES = 60
 _REFRESHED_PASSES = 12  # after these the closures are held, and Newton's method is exact
 _MOST_POLISHES = 4  # passes that only mend the rounding of the last
-_MARGIN = 3  # columns
+_MARGIN = 6  # columns
 
 
 class NotConverged(ArithmeticError):
@@ -78,7 +78,7 @@ class _Step:
         describe_cells(
             self._cells, opening.flow_width, state.width, mix, state.suspended, state.settled, self._drives, solver.materials
         )
-        close_cells(self._cells, mix, solver.materials.tables, 0, end)
+        close_cells(self._cells, mix, solver.materials.tables, 0.0, 0, end)
         live = opening.live.copy()
         live[mesh.well] = rate > 0
         live[end - mesh.stride : -mesh.stride] = False
@@ -87,7 +87,7 @@ class _Step:
         solver.boundaries.set_well(system.pressure, system.well_pressure, weight)
         solver.boundaries.set_outlets(system.pressure, solver.cells)
         # With the pump off, a flux that moves next to nothing within the step need not be exact.
-        self._idle = 0.01 * mesh.area * state.width.max() / dt if rate == 0 else 0.0
+        self._idle = 0.2 * mesh.area * state.width.max() / dt if rate == 0 else 0.0
         self._typical = np.sqrt(np.vdot(state.slurry_flux, state.slurry_flux) / (2 * end)) + self._idle
         self._sums, self._shut = np.zeros((3, self._columns)), np.zeros(mesh.stride, bool)
         self._passes = np.zeros(self._columns, int)
@@ -98,9 +98,10 @@ class _Step:
         stride, pressure, sums, numerics = solver.mesh.stride, system.pressure, self._sums, solver.numerics
         nodes, passes, leap = (first * stride, last * stride), int(self._passes[first]), 0.03 * self._typical
         refresh = passes <= _REFRESHED_PASSES and solves <= 3 * _REFRESHED_PASSES
+        settled = solves > 4 and sums[MISMATCH, first:last].sum() < 10 * self._allowed()
         self._passes[first:last] += 1
         sums[MISMATCH, first:last] = 0
-        switched = min(opening.leak.respond(pressure, *nodes), opening.respond(pressure, system.factor_change, *nodes))
+        switched = min(opening.leak.respond(pressure, settled, *nodes), opening.respond(pressure, system.factor_change, settled, *nodes))
         system.factor_change = 0.0
         if solves == 0 or opening.blocks.size:
             set_widths(faces, cells, opening.flow_width, opening.give, solver.mesh, opening.least_inlet, *nodes)
@@ -108,7 +109,7 @@ class _Step:
             newton.move_points(faces, system.through, pressure, stride, leap, sums, *nodes)
         if solves and refresh:
             newton.gather_drives(faces, cells, stride, self._drives, *nodes)
-            close_cells(cells, self._mix, solver.materials.tables, *nodes)
+            close_cells(cells, self._mix, solver.materials.tables, 5 * numerics.tolerance, *nodes)
         if refresh:
             set_laws(faces, cells, numerics.mobility_floor, *nodes)
         tuning = (self._dt * refresh, -1.0 if solves else leap, numerics.tolerance * self._typical, 0.3 * (passes > 8))
@@ -118,9 +119,13 @@ class _Step:
         self._typical = np.sqrt(sums[SQUARES].sum() / max(sums[COUNT].sum(), 1)) + self._idle
         return switched // stride if switched < NOWHERE else NOWHERE
 
+    def _allowed(self) -> float:
+        """The sum of the squared mismatches at which the fluxes have converged."""
+        return self._sums[COUNT].sum() * (self._solver.numerics.tolerance * self._typical) ** 2
+
     def _first_in_trouble(self, first: int, switched: int) -> int:
         """The first column that needs another pass, or NOWHERE."""
-        allowed = self._sums[COUNT].sum() * (self._solver.numerics.tolerance * self._typical) ** 2
+        allowed = self._allowed()
         running = np.cumsum(self._sums[MISMATCH, first:])
         if not np.isfinite(running[-1]):
             raise NotConverged("the pressure did not converge", self._worst_node())
@@ -151,7 +156,8 @@ class _Step:
             # A face belongs to the column before it, and the inlets to the well.
             changed = max(trouble - 1, first) if solves else 0
             self._system.solve(first, 0 if changed == 1 and first == 0 else changed)
-            first = max(trouble - _MARGIN, first) if solves and _MARGIN + 1 < trouble < NOWHERE else 0
+            window = min(trouble - _MARGIN, self._columns - 3 * _MARGIN) if solves and trouble < NOWHERE else 0
+            first = max(window, first) if window > _MARGIN else 0
         raise NotConverged("the pressure did not converge", self._worst_node())
 
     def _field(self, values: Array) -> Array:

@@ -16,6 +16,7 @@ from .materials import Materials
 
 SHEAR_RATE = 10.0  # 1/s. Consistencies are compared as stresses at this rate, which has one unit for every n.
 _CLEAN = 1e-9
+_PACKED = 1 - 1e-9
 
 CELL = np.dtype(
     [
@@ -42,6 +43,8 @@ CELL = np.dtype(
             "seep_x",  # −∇p + ρf·g
             "seep_z",
             "sag",
+            "seen_x",  # −∇p̃ at the last look-up
+            "seen_z",
             "ease",
             "resistance",  # `stress` of the stand-in
             "threshold",  # `yield_stress` of the stand-in
@@ -117,11 +120,15 @@ def describe_cells(
 
 
 @kernel
-def close_cells(cells: Array, mix: Array, tables: Tables, start: int, stop: int) -> None:
-    """Look up each cell's closure at its present drive."""
+def close_cells(cells: Array, mix: Array, tables: Tables, slack: float, start: int, stop: int) -> None:
+    """Look up each cell's closure at its present drive, unless that is within `slack` of the last one."""
     for node in range(start, stop):
         cell = cells[node]
         n, upward, gradient, number = cell.flow_index, cell.drive_z + cell.sag, 0.0, 0.0
+        moved = (cell.drive_x - cell.seen_x) ** 2 + (upward - cell.seen_z) ** 2
+        if slack > 0 and (cell.phi >= _PACKED * tables.packing_limit or moved < slack**2 * (cell.drive_x**2 + upward**2)):
+            continue
+        cell.seen_x, cell.seen_z = cell.drive_x, upward
         if cell.phi > _CLEAN or cell.yield_stress > 0:
             gradient = np.sqrt(cell.drive_x**2 + upward**2) + 1e-30
             number = 2 * cell.yield_stress / (gradient * cell.width + 1e-30)
