@@ -12,9 +12,9 @@ from .leakoff import Leak, carter_capacity
 from .protocol import PhysicalStop
 
 _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
-_COLUMN_CHANGE = 0.3  # in one step, of the largest volume of a column or of the one behind it
+_COLUMN_CHANGE = 0.45  # in one step, of the largest volume of a column or of the one behind it
 _TIP_RATIO = 0.66  # a full last column over the one behind it, where the width goes as (L − x)^(1/3)
-_THIN = 0.6  # of the greatest width
+_THIN = 0.4  # of the greatest width
 
 
 class ElasticWidths:
