@@ -19,6 +19,17 @@ def test_max_pressure_ends_pumping_and_the_fracture_closes(run):
     assert_sound(result)
 
 
+@pytest.mark.parametrize("nx", [30, 60])
+def test_the_pack_holds_the_tip_while_the_pressure_rises_fourfold(run, nx):
+    schedule = [{"duration": 200, "rate": 0.05}, {"duration": 700, "rate": 0.05, "concentration": 0.15}]
+    more = {"fluids__gel": {"density": 1000, "viscosity": 0.1}, "grid": {"length": 40, "height": 20, "nx": nx, "nz": nx // 3}}
+    result = run(SMALL_FRAC, schedule=schedule, rock__leakoff=2e-4, output__interval=20, **more)
+    after = result.sel(time=slice(result.attrs["screen_out_time"] + 20, None))
+    assert after.net_pressure[-1] > 4 * after.net_pressure[0]
+    assert (after.net_pressure.diff("time") > 0).all()
+    assert after.half_length[-1] < 1.02 * after.half_length[0]
+
+
 def test_coarse_sand_in_water_screens_out_at_the_well(run):
     water, slurry = {"density": 1000, "viscosity": 1e-3}, {"duration": 600, "rate": 0.01, "concentration": 0.2}
     schedule = [{"duration": 300, "rate": 0.01}, slurry]

@@ -80,7 +80,7 @@ def _march(
         if count == out.shape[1]:
             break
         sigma += step
-        step *= min(1.5, allowed / (abs(new_phi - phi) + 1e-300))
+        step *= min(1.5, allowed / max(abs(new_phi - phi), 1e-300))
         along, phi, excess, rate = new_along, new_phi, new_excess, new_rate
     raise ArithmeticError("the profile across the width did not converge")
 

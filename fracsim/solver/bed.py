@@ -12,9 +12,7 @@ from ..jit import inner, kernel
 from ..physics import erosion
 from .materials import DEPOSIT, Materials, settle
 from .mesh import EAST, NORTH, Mesh
-from .slurry import SHEAR_RATE
-
-_FULL = 0.98  # of the packing limit
+from .slurry import FULL, SHEAR_RATE
 
 _bed_load = inner(erosion.bed_load)
 
@@ -31,6 +29,7 @@ def _sum(amounts: Array, node: int) -> float:
 def deposit(
     suspended: Array,
     settled: Array,
+    pressed: Array,
     width: Array,
     most: Array,
     passage: Array,
@@ -48,17 +47,17 @@ def deposit(
     laid = np.zeros(count)
     for node in range(width.size):
         loose, bed = _sum(suspended, node), _sum(settled, node)
-        if loose + bed <= 1e-14 * width[node] or most[node] <= 0:
+        if loose + bed <= 1e-14 * width[node] or most[node] <= 0 or pressed[node]:
             continue
         below = node - 1
         room = most[below] - _sum(suspended, below) - _sum(settled, below)
-        if loose + bed >= _FULL * most[node]:
+        if loose + bed >= FULL * most[node]:
             for k in range(count):
                 suspended[node, k] += settled[node, k]
                 settled[node, k] = 0.0
             continue
         sinking = min(max(room, 0.0) / bed, 1.0) if bed > 0 else 0.0
-        gap, supported = width[node] - bed / limit, room <= (1 - _FULL) * most[below] or bed > room
+        gap, supported = width[node] - bed / limit, room <= (1 - FULL) * most[below] or bed > room
         for k in range(count):
             poured = sinking * settled[node, k] if passage[below, k] > 0 else 0.0
             settled[node, k] -= poured
@@ -90,7 +89,7 @@ def deposit(
 def _surface(suspended: Array, settled: Array, most: Array, passage: Array, column: int, mesh: Mesh) -> int:
     """The lowest cell of a column that grains can enter and have not filled, or 0."""
     for node in range(column * mesh.stride + 1, (column + 1) * mesh.stride - 1):
-        if _sum(passage, node) > 0 and _sum(suspended, node) + _sum(settled, node) < _FULL * most[node]:
+        if _sum(passage, node) > 0 and _sum(suspended, node) + _sum(settled, node) < FULL * most[node]:
             return node
     return 0
 
@@ -134,7 +133,7 @@ def erode(
         time = dt
         for source, store in ((node, settled), (node - 1, suspended)):  # the bed, then the pack under it
             bed = _sum(store, source)
-            if bed <= 0 or (source < node and bed < _FULL * most[source]):
+            if bed <= 0 or (source < node and bed < FULL * most[source]):
                 continue
             share = 0.0  # of the store, per second
             room = bed if leaves else most[target] - _sum(suspended, target) - _sum(settled, target)

@@ -15,11 +15,11 @@ from .mesh import EAST, NORTH, Mesh
 from .slurry import SHEAR_RATE
 
 _LEAST_WIDTH = 3e-8
-_JAMMED = 1e-6
+JAMMED = 1e-6  # an ease
 
 
 @kernel
-def open_faces(faces: Array, cells: Array, mesh: Mesh, live: Array, point: Array, flux: Array) -> None:
+def open_faces(faces: Array, cells: Array, mesh: Mesh, live: Array, pressure: Array, point: Array, flux: Array) -> None:
     """Fill in what is fixed over a step."""
     for low in range(cells.size):
         for side in (EAST, NORTH):
@@ -35,6 +35,11 @@ def open_faces(faces: Array, cells: Array, mesh: Mesh, live: Array, point: Array
                 if not (mesh.real[low] and mesh.real[high]):
                     face.distance *= 0.5
                     face.low = face.high = low if mesh.real[low] else high
+                giver, taker = (low, high) if pressure[low] > pressure[high] and low >= mesh.stride else (high, low)
+                face.cake = cells[giver].cake * (low >= mesh.stride) * (1 if mesh.real[taker] else 2)
+                if face.cake > 0:
+                    face.cake += 0.5 * (cells[taker].ease < JAMMED)
+                    face.low = face.high = giver
             else:
                 face.flux = face.point = 0.0
 
@@ -88,18 +93,20 @@ def set_laws(faces: Array, cells: Array, floor: float, start: int, stop: int) ->
                 face.lift = face.stretch * sag + share * first + (1 - share) * second
                 face.across = (1 - share) * a.drive_x + share * b.drive_x
                 face.pack_across = share * a.seep_x + (1 - share) * b.seep_x
-                face.open = 1.0
+                face.open = 1 - max(a.cake, b.cake)
             else:
                 face.weight = face.lift = 0.0
                 face.across = (1 - share) * a.drive_z + share * b.drive_z
                 face.pack_across = share * a.seep_z + (1 - share) * b.seep_z
                 face.open = 2 * a.open * b.open / (a.open + b.open)
-            if min(a.ease, b.ease) < _JAMMED:
+            if face.cake > 0:
+                face.stretch, face.lift, face.pack_across = 1 / face.cake, 0.0, 0.0
+            if min(a.ease, b.ease) < JAMMED or face.cake > 0:
                 face.open = 0.0
             # Below its yield stress, or at rest if it thins with shear, a fluid has no mobility of its own.
             least = floor if face.flow_index < 1 or face.threshold > 0 else 0.0
             face.floor = least * face.open * SHEAR_RATE / (12 * (face.resistance + face.threshold)) if least else 0.0
-            first, second = share * a.fullness, (1 - share) * b.fullness
+            first, second = (1.0, 0.0) if face.cake > 0 else (share * a.fullness, (1 - share) * b.fullness)
             face.pack_speed = 0.0
             if first + second > 1e-3:
                 face.pack_speed = first * a.pack_speed + second * b.pack_speed

@@ -20,6 +20,7 @@ FACE = np.dtype(
             # Fixed over a step.
             "length",  # 0 where the face takes no part
             "distance",
+            "cake",  # the thickness of a cake across the face, over `distance`
             # From the widths.
             "span",  # `length`, or 0 while the face is shut
             "width",

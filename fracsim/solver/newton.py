@@ -58,8 +58,8 @@ def gather_drives(faces: Array, cells: Array, stride: int, drives: Array, start:
                 face = faces[owner, side]
                 if face.span > 0:
                     share = face.share if owner == node else 1 - face.share
-                    drive += share * face.point
-                    seep += min(share, 0.5) * (face.stretch * face.point + face.lift)
+                    drive += share * face.point * (face.cake == 0)
+                    seep += min(share, 0.5) * (face.stretch * face.point + face.lift) * (face.cake == 0)
             drives[node, side], drives[node, 3 + side] = drive, seep
         cell.drive_x, cell.drive_z, cell.seep_x, cell.seep_z = drives[node, 0], drives[node, 1], drives[node, 3], drives[node, 4]
 

@@ -76,13 +76,13 @@ class _Step:
         end = self._columns * mesh.stride
         self._cells, self._faces, self._drives = solver.cells[:end], solver.faces[:end], state.cell_drive.copy()
         describe_cells(
-            self._cells, opening.flow_width, state.width, mix, state.suspended, state.settled, self._drives, solver.materials
+            self._cells, opening.flow_width, state.width, mix, state.suspended, state.settled, state.pressed, self._drives, solver.materials
         )
         close_cells(self._cells, mix, solver.materials.tables, 0.0, 0, end)
         live = opening.live.copy()
         live[mesh.well] = rate > 0
         live[end - mesh.stride : -mesh.stride] = False
-        open_faces(self._faces, self._cells, mesh, live, state.face_drive, state.slurry_flux)
+        open_faces(self._faces, self._cells, mesh, live, state.pressure, state.face_drive, state.slurry_flux)
         self._system = system = System(mesh, self._faces, opening, state, dt, rate)
         solver.boundaries.set_well(system.pressure, system.well_pressure, weight)
         solver.boundaries.set_outlets(system.pressure, solver.cells)

@@ -15,6 +15,7 @@ from ..physics.table import Tables, look_up
 from .materials import Materials
 
 SHEAR_RATE = 10.0  # 1/s. Consistencies are compared as stresses at this rate, which has one unit for every n.
+FULL = 0.98  # of the packing limit
 _CLEAN = 1e-9
 _PACKED = 1 - 1e-9
 
@@ -25,6 +26,7 @@ CELL = np.dtype(
             # Fixed over a step.
             "width",
             "open",  # the share of the height that is above the bed
+            "cake",  # the share of the cell that a cake takes, unless the cell is full
             "phi",  # in that share
             "fullness",  # φ/φ_rcp of the whole cell
             "flow_index",
@@ -72,7 +74,7 @@ def mix_fluids(fluids: Array, kinds: Array, fallback: Array) -> Array:
 
 @kernel
 def describe_cells(
-    cells: Array, flow_width: Array, width: Array, mix: Array, suspended: Array, settled: Array, drives: Array, materials: Materials
+    cells: Array, flow_width: Array, width: Array, mix: Array, suspended: Array, settled: Array, pressed: Array, drives: Array, materials: Materials
 ) -> None:
     """Fill in what is fixed over a step. The mixing rule is linear in n, τ0, ρ and log k."""
     fluids, grains, limit = materials.fluids, materials.grains, materials.packing_limit
@@ -103,7 +105,7 @@ def describe_cells(
             mass += suspended[node, k] * (grains[k].density - density)
             surface += (suspended[node, k] + settled[node, k]) / grains[k].diameter
         cell.open, cell.phi, cell.fullness, cell.buoyancy, cell.diameter = 1.0, 0.0, 0.0, 0.0, 0.0
-        cell.pack_speed, cell.pack_yield, cell.pack_stress = 0.0, 0.0, 0.0
+        cell.pack_speed = cell.pack_yield = cell.pack_stress = cell.cake = 0.0
         if loose + bed <= _CLEAN * width[node] or surface <= 0:
             continue
         cell.diameter = (loose + bed) / surface  # Sauter's mean
@@ -112,6 +114,10 @@ def describe_cells(
         cell.phi = min(max(loose, 0.0) / (cell.open * gap), limit)
         cell.fullness = min((loose + bed) / (limit * gap), 1.0)
         cell.buoyancy = materials.gravity * mass / loose if cell.phi > _CLEAN else 0.0
+        if pressed[node] and cell.fullness >= FULL:
+            cell.open, cell.phi = 1.0, limit
+        elif pressed[node]:
+            cell.cake = 1 - cell.open
         if n != last_n:  # for unit stresses, in units where the speed d·SHEAR_RATE and the diameter are both 1
             last_n, (hindrance, threshold, resistance) = n, _drag_law(limit, 1.0, 1.0, n, 1.0)
         cell.pack_speed = hindrance * cell.diameter * SHEAR_RATE

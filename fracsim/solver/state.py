@@ -15,7 +15,8 @@ class State:
     width: Array
     fluids: Array  # [node, fluid]
     suspended: Array  # [node, proppant]
-    settled: Array  # [node, proppant]: the bed, in the cell that holds its surface
+    settled: Array  # [node, proppant]: the bed, in the cell that holds its surface; or the cake
+    pressed: Array  # whether it is a cake
     leaked: Array
     exposure: Array  # the share of a cell's walls that fluid has reached
 

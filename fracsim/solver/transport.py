@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..case.pump import Pumped
 from ..jit import kernel
-from . import bed, proppant
+from . import bed, cake, proppant
 from .fluids import move_fluids, move_one_fluid
 from .materials import DEMAND, Materials, settle
 from .mesh import EAST, NORTH, Mesh
@@ -39,6 +39,7 @@ class Moved(NamedTuple):
     fluids: Array
     suspended: Array
     settled: Array
+    pressed: Array
     proppant_flux: Array
     outflow: Array
     lost: Array
@@ -139,6 +140,7 @@ class Transport:
         mesh, materials, routes, flow = self._mesh, self._materials, self._routes, self._flow
         live, kinds, limit = self._cells.size, materials.fluids.size, materials.packing_limit
         fluids, suspended, settled = state.fluids.copy(), state.suspended.copy(), state.settled.copy()
+        pressed = state.pressed.copy()
         count = ceil(min(dt * self.rates.fastest / _COURANT, _MOST_SUBSTEPS))
         count = max(count, ceil(dt * self.rates.settling / _COURANT), 1)
         end = self._sandy_nodes(state, count)
@@ -167,7 +169,8 @@ class Transport:
                 if self._well.any():
                     self._share_out(moved, suspended, most - beds, slurry[mesh.well, EAST])
                 proppant.apply_amounts(moved, suspended, mesh, through, ledger[0, kinds:])
-                bed.deposit(suspended, settled, width, most, passage, self._mix, materials, mesh, dt, through)
+                cake.push(suspended, settled, pressed, most, passage, slurry, limit, mesh, through)
+                bed.deposit(suspended, settled, pressed, width, most, passage, self._mix, materials, mesh, dt, through)
                 sand[:end] += through[:end]
             if kinds == 1:
                 move_one_fluid(fluids[:, 0], slurry - through, leak, mesh, ledger)
@@ -178,4 +181,6 @@ class Transport:
                     suspended, settled, fluids, width, most, passage, self._cells, discharge, materials, mesh, dt,
                     sand, ledger[0],
                 )  # fmt: skip
-        return Moved(fluids, suspended, settled, sand * (mesh.area / (dt * count)), *(ledger * mesh.area))
+        if end:
+            cake.press(suspended, settled, pressed, flow.width, flow.faces, self._cells[:end], materials, mesh, dt * count)
+        return Moved(fluids, suspended, settled, pressed, sand * (mesh.area / (dt * count)), *(ledger * mesh.area))
