@@ -33,8 +33,12 @@ def profile(name):
     stats = pstats.Stats(profiler)
     for (file, _, _), (_, _, own, _, _) in stats.stats.items():
         module = Path(file).stem if "fracsim" in file else None
-        shares[next(part for part, modules in PARTS.items() if module in modules or not modules)] += own / stats.total_tt
-    return [f"{shares[part]:.0%}" for part in PARTS] + [f"{attrs[count]:,}" for count in ("steps", "linear_solves")]
+        shares[next(part for part, modules in PARTS.items() if module in modules or not modules)] += (
+            own / stats.total_tt
+        )
+    return [f"{shares[part]:.0%}" for part in PARTS] + [
+        f"{attrs[count]:,}" for count in ("steps", "linear_solves")
+    ]
 
 
 def machine():
@@ -44,18 +48,27 @@ def machine():
 
 
 def main(names):
-    lines = [f"Measured on {machine()}.", "", "| work | measured | baseline | ratio | target |", "| --- | --- | --- | --- | --- |"]
+    lines = [
+        f"Measured on {machine()}.",
+        "",
+        "| work | measured | baseline | ratio | target |",
+        "| --- | --- | --- | --- | --- |",
+    ]
     for work in (work for work in WORKS if work.__name__ in names or not names):
         with tempfile.TemporaryDirectory() as folder:
             for result in work(Path(folder)):
                 target = f"{'at least' if result.at_least else 'at most'} {result.target:g}{'' if result.met else ' **missed**'}"
-                lines.append(f"| {result.work} | {result.measured} | {result.baseline} | {result.ratio:.3g}{result.unit} | {target} |")
+                lines.append(
+                    f"| {result.work} | {result.measured} | {result.baseline} | {result.ratio:.3g}{result.unit} | {target} |"
+                )
                 print(lines[-1], flush=True)
     if names:
         return
     lines += ["", "| where the time goes | slot | screen-out |", "| --- | --- | --- |"]
     labels = [*PARTS, "(count of steps)", "(count of linear solves, most of a few columns only)"]
-    lines += [f"| {' | '.join(row)} |" for row in zip(labels, profile("slot"), profile("screen_out"), strict=True)]
+    lines += [
+        f"| {' | '.join(row)} |" for row in zip(labels, profile("slot"), profile("screen_out"), strict=True)
+    ]
     page = HERE.parent / "docs/performance.md"
     start, _, rest = page.read_text("utf-8").partition("## Results\n")
     page.write_text(f"{start}## Results\n\n" + "\n".join(lines) + rest[rest.index("\n## ") - 1 :], "utf-8")

@@ -45,11 +45,22 @@ def least(*actions, rounds=3):
 
 def command(folder, *arguments, **environment):
     """Run a command, and return what it printed."""
-    return subprocess.run(arguments, cwd=folder, env=os.environ | environment, capture_output=True, check=True).stdout
+    return subprocess.run(
+        arguments, cwd=folder, env=os.environ | environment, capture_output=True, check=True
+    ).stdout
 
 
 def run_arguments(case, *settings):
-    return [*COMMAND, "run", case, "-o", "out.nc", "--overwrite", "--quiet", *(f"--set={setting}" for setting in settings)]
+    return [
+        *COMMAND,
+        "run",
+        case,
+        "-o",
+        "out.nc",
+        "--overwrite",
+        "--quiet",
+        *(f"--set={setting}" for setting in settings),
+    ]
 
 
 def run_command(folder, case, *settings, **environment):
@@ -71,52 +82,112 @@ def load(name, overrides=None):
 
 def slot(folder):
     case = load("slot")
-    theirs, ours = np.min([(fipy_slot.run()[0], least(lambda: fracsim.run(case))[0]) for _ in range(2)], axis=0)
-    yield Result("Slot, 200×50 cells", f"{ours:.2f} s", f"FiPy with simpler physics, {theirs:.1f} s", theirs / ours, 10, True, "× faster")
+    theirs, ours = np.min(
+        [(fipy_slot.run()[0], least(lambda: fracsim.run(case))[0]) for _ in range(2)], axis=0
+    )
+    yield Result(
+        "Slot, 200×50 cells",
+        f"{ours:.2f} s",
+        f"FiPy with simpler physics, {theirs:.1f} s",
+        theirs / ours,
+        10,
+        True,
+        "× faster",
+    )
 
 
 def screen_out(folder):
     case = load("screen_out")
     lines = (scipy.sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], (count, count)) for count in (50, 200))
     matrix = scipy.sparse.kronsum(*lines, format="csc")
-    ours, hundred = least(lambda: fracsim.run(case), lambda: [scipy.sparse.linalg.spsolve(matrix, np.ones(10_000)) for _ in range(100)])
-    yield Result("Screen-out and closure, 200×40 cells", f"{ours:.1f} s", f"one `spsolve` on 200×50 cells, {10 * hundred:.0f} ms", 100 * ours / hundred, 500, unit=" solves")
+    ours, hundred = least(
+        lambda: fracsim.run(case),
+        lambda: [scipy.sparse.linalg.spsolve(matrix, np.ones(10_000)) for _ in range(100)],
+    )
+    yield Result(
+        "Screen-out and closure, 200×40 cells",
+        f"{ours:.1f} s",
+        f"one `spsolve` on 200×50 cells, {10 * hundred:.0f} ms",
+        100 * ours / hundred,
+        500,
+        unit=" solves",
+    )
 
 
 def more_cells(folder):
     cases = [load("slot", overrides) for overrides in ({}, {"grid.nx": 632, "grid.nz": 158})]
     steps = []
-    small, large = least(*(lambda case=case: steps.append(fracsim.run(case).attrs["steps"]) for case in cases), rounds=2) / steps[:2]
-    yield Result("A step of the slot on 632×158 cells", f"{1e3 * large:.0f} ms", f"a step on 200×50, {1e3 * small:.1f} ms", large / small, 15)
+    small, large = (
+        least(*(lambda case=case: steps.append(fracsim.run(case).attrs["steps"]) for case in cases), rounds=2)
+        / steps[:2]
+    )
+    yield Result(
+        "A step of the slot on 632×158 cells",
+        f"{1e3 * large:.0f} ms",
+        f"a step on 200×50, {1e3 * small:.1f} ms",
+        large / small,
+        15,
+    )
     peak = peak_memory(folder, HERE / "slot.yaml", "grid.nx=632", "grid.nz=158")
     yield Result("Its peak memory", f"{peak:.0f} MB", "1 GB", peak / 1000, 1)
 
 
 def more_frames(folder):
-    few, many = (peak_memory(folder, HERE / "slot.yaml", f"output.interval={interval}") for interval in (10, 1))
-    yield Result("Peak memory with 301 frames", f"{many:.0f} MB", f"with 31 frames, {few:.0f} MB", many / few, 1.1)
+    few, many = (
+        peak_memory(folder, HERE / "slot.yaml", f"output.interval={interval}") for interval in (10, 1)
+    )
+    yield Result(
+        "Peak memory with 301 frames", f"{many:.0f} MB", f"with 31 frames, {few:.0f} MB", many / few, 1.1
+    )
 
 
 def start_up(folder):
     def tiny():
         run_command(folder, HERE / "slot.yaml", "grid.nx=20", "grid.nz=5")
 
-    ours, imports = least(tiny, lambda: command(folder, sys.executable, "-c", "import numpy, scipy.sparse, xarray, numba"), rounds=7)
-    yield Result("`fracsim run` on 20×5 cells", f"{ours:.2f} s", f"importing numpy, scipy.sparse, xarray and numba, {imports:.2f} s", ours / imports, 2)
-    first = seconds(lambda: run_command(folder, HERE / "screen_out.yaml", "grid.nx=20", "grid.nz=5", FRACSIM_CACHE=str(folder / "empty")))
+    ours, imports = least(
+        tiny,
+        lambda: command(folder, sys.executable, "-c", "import numpy, scipy.sparse, xarray, numba"),
+        rounds=7,
+    )
+    yield Result(
+        "`fracsim run` on 20×5 cells",
+        f"{ours:.2f} s",
+        f"importing numpy, scipy.sparse, xarray and numba, {imports:.2f} s",
+        ours / imports,
+        2,
+    )
+    first = seconds(
+        lambda: run_command(
+            folder, HERE / "screen_out.yaml", "grid.nx=20", "grid.nz=5", FRACSIM_CACHE=str(folder / "empty")
+        )
+    )
     yield Result("The first run after an install", f"{first:.0f} s", "45 s", first / 45, 1)
 
 
 def sweep(folder):
     case, pads = HERE / "screen_out.yaml", [f"{minutes} min" for minutes in range(19, 27)]
     grid = ("grid.nx=130", "grid.nz=26", "grid.length=160")
-    flags = [*(f"--set={setting}" for setting in grid), f"--vary=schedule.0.duration={','.join(pads)}", "--workers=2", "--overwrite"]
+    flags = [
+        *(f"--set={setting}" for setting in grid),
+        f"--vary=schedule.0.duration={','.join(pads)}",
+        "--workers=2",
+        "--overwrite",
+    ]
     together, in_turn = least(
         lambda: command(folder, *COMMAND, "sweep", case, "-o", "sweep", *flags),
         lambda: [run_command(folder, case, *grid, f"schedule.0.duration={pad}") for pad in pads],
         rounds=2,
     )
-    yield Result("A sweep of 8 screen-outs on 130×26 cells, 2 workers", f"{together:.0f} s", f"8 commands in turn, {in_turn:.0f} s", in_turn / together, 1.7, True, "× faster")
+    yield Result(
+        "A sweep of 8 screen-outs on 130×26 cells, 2 workers",
+        f"{together:.0f} s",
+        f"8 commands in turn, {in_turn:.0f} s",
+        in_turn / together,
+        1.7,
+        True,
+        "× faster",
+    )
 
 
 WORKS = (slot, screen_out, more_cells, more_frames, start_up, sweep)

@@ -54,7 +54,11 @@ def adopted(
 
 
 def morris_boulay(
-    concentration: ArrayLike, *, flowing_limit: float = 0.68, shear_coefficient: float = 0.1, normal_coefficient: float = 0.75
+    concentration: ArrayLike,
+    *,
+    flowing_limit: float = 0.68,
+    shear_coefficient: float = 0.1,
+    normal_coefficient: float = 0.75,
 ) -> Rheology:
     """Morris and Boulay (1999): the form of the adopted model, with no compaction."""
     coefficients = {"shear_coefficient": shear_coefficient, "normal_coefficient": normal_coefficient}
@@ -62,7 +66,12 @@ def morris_boulay(
 
 
 def boyer(
-    concentration: ArrayLike, *, flowing_limit: float = 0.585, mu_1: float = 0.32, mu_2: float = 0.7, i_0: float = 0.005
+    concentration: ArrayLike,
+    *,
+    flowing_limit: float = 0.585,
+    mu_1: float = 0.32,
+    mu_2: float = 0.7,
+    i_0: float = 0.005,
 ) -> Rheology:
     """Boyer, Guazzelli and Pouliquen (2011). No compaction."""
     phi, crowding = _fractions(concentration, flowing_limit, flowing_limit)

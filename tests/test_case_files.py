@@ -82,9 +82,19 @@ def test_ppa_is_mass_added_to_clean_fluid(run):
 def test_a_file_as_people_save_it(tmp_path, saved):
     (tmp_path / "saved.yaml").write_bytes(saved)
     found = resolved(tmp_path / "saved.yaml")
-    assert (found["name"], found["fluids"]["gel"]["consistency"], found["fracture"]["width"]) == ("Bohrung Süd", 0.05, 0.005)
+    assert (found["name"], found["fluids"]["gel"]["consistency"], found["fracture"]["width"]) == (
+        "Bohrung Süd",
+        0.05,
+        0.005,
+    )
     assert found["proppants"]["sand"]["diameter"] == pytest.approx(6e-4)
-    assert found["schedule"][0] == {"duration": 90, "rate": 1e-3, "concentration": 0.15, "fluid": "gel", "proppant": "sand"}
+    assert found["schedule"][0] == {
+        "duration": 90,
+        "rate": 1e-3,
+        "concentration": 0.15,
+        "fluid": "gel",
+        "proppant": "sand",
+    }
 
 
 @pytest.mark.parametrize(
@@ -111,7 +121,13 @@ def test_a_file_as_people_save_it(tmp_path, saved):
         ("name:", "output: {interval: 1e-5}\nname:", ["output.interval", "frames"]),
         ("nz: 8}", "nz: 8", ["not valid YAML"]),
         ("Bohrung Süd", "[" * 50 + "]" * 50, ["nested"]),
-        ("name:", "a: &a [1, 1]\n" + "".join(f"a{'a' * i}: &a{'a' * i} [{', '.join(['*' + 'a' * i] * 9)}]\n" for i in range(1, 12)) + "name:", ["aliases"]),
+        (
+            "name:",
+            "a: &a [1, 1]\n"
+            + "".join(f"a{'a' * i}: &a{'a' * i} [{', '.join(['*' + 'a' * i] * 9)}]\n" for i in range(1, 12))
+            + "name:",
+            ["aliases"],
+        ),
         ("Bohrung Süd", "x" * 3_000_000, ["larger than the limit"]),
         (TEXT, "", ["holds no case"]),
     ],
@@ -128,10 +144,30 @@ def test_bad_input_is_refused_before_any_work(tmp_path, old, new, words):
 def test_no_value_in_any_key_gives_anything_but_a_case_or_a_case_error(tmp_path):
     def keys(tree, path=()):
         items = tree.items() if isinstance(tree, dict) else enumerate(tree) if isinstance(tree, list) else ()
-        return [key for name, item in items for key in (".".join(map(str, (*path, name))), *keys(item, (*path, name)))]
+        return [
+            key
+            for name, item in items
+            for key in (".".join(map(str, (*path, name))), *keys(item, (*path, name)))
+        ]
 
     path, refused = write_case(tmp_path, SMALL_FRAC), 0
-    values = [None, "", "x", -1, 0, "1e999", "1 m^99", "1/0", [], [1, 2, 3], {}, {"a": 1}, [[]], "9" * 400, "1:2:3:4"]
+    values = [
+        None,
+        "",
+        "x",
+        -1,
+        0,
+        "1e999",
+        "1 m^99",
+        "1/0",
+        [],
+        [1, 2, 3],
+        {},
+        {"a": 1},
+        [[]],
+        "9" * 400,
+        "1:2:3:4",
+    ]
     for key in keys(resolved(path)):
         for value in values:
             try:
@@ -149,7 +185,9 @@ def test_the_resolved_case_is_a_case_file_for_the_same_job(tmp_path):
 
 def test_a_width_file_may_have_any_order_spacing_and_units(run, tmp_path):
     x, z = np.array([10, 7, 1, 0.0]), np.array([0, 200.0])
-    widths = xr.DataArray(4 + 0.1 * x[:, None] + 0.005 * z, {"x": x, "z": ("z", z, {"units": "cm"})}, attrs={"units": "mm"})
+    widths = xr.DataArray(
+        4 + 0.1 * x[:, None] + 0.005 * z, {"x": x, "z": ("z", z, {"units": "cm"})}, attrs={"units": "mm"}
+    )
     widths.rename("width").to_netcdf(tmp_path / "w.nc")
     result = run(SMALL_SLOT, fracture__width="w.nc")
     np.testing.assert_allclose(result.width[0], 1e-3 * (4 + 0.5 * result.z + 0.1 * result.x))
@@ -158,6 +196,16 @@ def test_a_width_file_may_have_any_order_spacing_and_units(run, tmp_path):
 @pytest.mark.parametrize("arguments", [["--help"], ["check", "case.yaml"]])
 def test_help_and_check_load_no_solver(tmp_path, arguments):
     write_case(tmp_path, SMALL_FRAC)
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "fracsim", *arguments], cwd=tmp_path, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "fracsim", *arguments],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     assert "fracsim.cli" in done.stderr
-    assert [name for name in ("numba", "fracsim.solver", "xarray", "matplotlib", "scipy") if f" {name}" in done.stderr] == []
+    assert [
+        name
+        for name in ("numba", "fracsim.solver", "xarray", "matplotlib", "scipy")
+        if f" {name}" in done.stderr
+    ] == []

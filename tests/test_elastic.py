@@ -22,7 +22,10 @@ def test_max_pressure_ends_pumping_and_the_fracture_closes(run):
 @pytest.mark.parametrize("nx", [30, 60])
 def test_the_pack_holds_the_tip_while_the_pressure_rises_fourfold(run, nx):
     schedule = [{"duration": 200, "rate": 0.05}, {"duration": 700, "rate": 0.05, "concentration": 0.15}]
-    more = {"fluids__gel": {"density": 1000, "viscosity": 0.1}, "grid": {"length": 40, "height": 20, "nx": nx, "nz": nx // 3}}
+    more = {
+        "fluids__gel": {"density": 1000, "viscosity": 0.1},
+        "grid": {"length": 40, "height": 20, "nx": nx, "nz": nx // 3},
+    }
     result = run(SMALL_FRAC, schedule=schedule, rock__leakoff=2e-4, output__interval=20, **more)
     after = result.sel(time=slice(result.attrs["screen_out_time"] + 20, None))
     assert after.net_pressure[-1] > 4 * after.net_pressure[0]
@@ -31,9 +34,19 @@ def test_the_pack_holds_the_tip_while_the_pressure_rises_fourfold(run, nx):
 
 
 def test_coarse_sand_in_water_screens_out_at_the_well(run):
-    water, slurry = {"density": 1000, "viscosity": 1e-3}, {"duration": 600, "rate": 0.01, "concentration": 0.2}
+    water, slurry = (
+        {"density": 1000, "viscosity": 1e-3},
+        {"duration": 600, "rate": 0.01, "concentration": 0.2},
+    )
     schedule = [{"duration": 300, "rate": 0.01}, slurry]
-    result = run(SMALL_FRAC, fluids__gel=water, schedule=schedule, rock__youngs_modulus=4e10, rock__leakoff=3e-5, max_pressure=6e7)
+    result = run(
+        SMALL_FRAC,
+        fluids__gel=water,
+        schedule=schedule,
+        rock__youngs_modulus=4e10,
+        rock__leakoff=3e-5,
+        max_pressure=6e7,
+    )
     assert result.attrs["screen_out"] == "well"
     assert result.attrs["screen_out_x"] < 5
 
@@ -50,14 +63,19 @@ def test_the_far_end_stops_the_run_and_keeps_the_output(tmp_path):
 
 def test_a_clean_fracture_closes_when_its_volume_has_leaked(run):
     result = run(SMALL_FRAC, schedule=CLEAN, output__interval=10)
-    drained = float(result.time[(result.fracture_volume < 0.005 * result.fracture_volume.max()) & (result.time > 600)][0])
+    drained = float(
+        result.time[(result.fracture_volume < 0.005 * result.fracture_volume.max()) & (result.time > 600)][0]
+    )
     assert result.attrs["closure_time"] == pytest.approx(drained, abs=20)
     assert float(result.leaked_volume[-1]) == pytest.approx(30, rel=1e-6)
     assert result.attrs["screen_out"] == "none"
 
 
 def test_only_permeable_layers_leak(run):
-    leaky, half = (run(SMALL_FRAC, schedule=CLEAN[:1], grid__length=130, rock__layers=layers) for layers in ([], [{"from": 10, "to": 20, "leakoff": 0}]))
+    leaky, half = (
+        run(SMALL_FRAC, schedule=CLEAN[:1], grid__length=130, rock__layers=layers)
+        for layers in ([], [{"from": 10, "to": 20, "leakoff": 0}])
+    )
     ratio = (half.leaked_volume / half.created_area)[-1] / (leaky.leaked_volume / leaky.created_area)[-1]
     assert float(ratio) == pytest.approx(0.5, abs=0.05)
 
@@ -76,7 +94,10 @@ def test_conductivity_is_permeability_times_the_pack(run, own):
     np.testing.assert_allclose(last.conductivity, permeability * pack.where(pack >= diameter, 0), rtol=1e-9)
 
 
-@pytest.mark.parametrize(("setting", "words"), [("grid.nx=8", "too coarse"), ("grid.nz=3", "too coarse"), ("grid.length=25", "too short")])
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [("grid.nx=8", "too coarse"), ("grid.nz=3", "too coarse"), ("grid.length=25", "too short")],
+)
 def test_check_warns_about_the_grid(tmp_path, setting, words):
     done = cli("check", write_case(tmp_path, SMALL_FRAC), "--set", setting)
     assert done.status == 0
@@ -89,7 +110,10 @@ def test_check_warns_about_the_grid(tmp_path, setting, words):
         ({}, None),
         ({"grid__height": 100}, "independent elastic columns"),
         ({"proppants__sand": {"density": 2650, "diameter": 3e-5}}, "equilibrium across the width"),
-        ({"fluids__gel": {"density": 1000, "viscosity": 5e-4}, "schedule": CLEAN[:1], "grid__length": 90}, "not laminar"),
+        (
+            {"fluids__gel": {"density": 1000, "viscosity": 5e-4}, "schedule": CLEAN[:1], "grid__length": 90},
+            "not laminar",
+        ),
         ({"physics__closure": "fit", "fluids__gel__consistency": 0.5}, "the fit ends at 2"),
     ],
 )

@@ -15,7 +15,7 @@ from PIL import Image
 import fracsim
 from fracsim import postprocess
 
-MARKUP = "</script><img src=x onerror=\"window.hacked=1\"> $\\frac{ & ü"
+MARKUP = '</script><img src=x onerror="window.hacked=1"> $\\frac{ & ü'
 FORMULA = '=HYPERLINK("x","y")'
 
 
@@ -27,8 +27,16 @@ def result(frac_file):
 @pytest.fixture(scope="module")
 def oddly_named(tmp_path_factory):
     folder, (gel,) = tmp_path_factory.mktemp("odd"), SMALL_SLOT["fluids"].values()
-    stages = [SMALL_SLOT["schedule"][0] | {"name": FORMULA, "fluid": MARKUP}, SMALL_SLOT["schedule"][1] | {"name": MARKUP}]
-    fracsim.run(write_case(folder, SMALL_SLOT | {"name": MARKUP, "fluids": {"_first": gel, MARKUP: gel}, "schedule": stages}), folder / "odd.nc")
+    stages = [
+        SMALL_SLOT["schedule"][0] | {"name": FORMULA, "fluid": MARKUP},
+        SMALL_SLOT["schedule"][1] | {"name": MARKUP},
+    ]
+    fracsim.run(
+        write_case(
+            folder, SMALL_SLOT | {"name": MARKUP, "fluids": {"_first": gel, MARKUP: gel}, "schedule": stages}
+        ),
+        folder / "odd.nc",
+    )
     return folder / "odd.nc"
 
 
@@ -55,11 +63,21 @@ def test_a_field_keeps_one_scale_and_sets_the_pack_apart(result):
 
 def test_key_figures(result):
     found = postprocess.key_figures(result)
-    assert found["efficiency"] == pytest.approx(float((result.fracture_volume / result.injected_volume).sel(time=1080)))
+    assert found["efficiency"] == pytest.approx(
+        float((result.fracture_volume / result.injected_volume).sel(time=1080))
+    )
     assert found["peak_net_pressure"] == pytest.approx(float(result.net_pressure.max()))
 
 
-@pytest.mark.parametrize("flags", [(), ("--kind", "snapshot", "--field", "pressure", "--time", "5 min", "--time", "0"), ("--kind", "balance"), ("--field", "sand", "--units", "field")])
+@pytest.mark.parametrize(
+    "flags",
+    [
+        (),
+        ("--kind", "snapshot", "--field", "pressure", "--time", "5 min", "--time", "0"),
+        ("--kind", "balance"),
+        ("--field", "sand", "--units", "field"),
+    ],
+)
 def test_plot_command(frac_file, oddly_named, tmp_path, flags):
     for path in (frac_file, oddly_named)[: 1 + ("--time" not in flags)]:
         assert cli("plot", path, "-o", tmp_path / "a.png", *flags).status == 0
@@ -68,7 +86,9 @@ def test_plot_command(frac_file, oddly_named, tmp_path, flags):
 
 def test_runs_side_by_side(frac_file, oddly_named, tmp_path):
     assert cli("plot", frac_file, oddly_named, "-o", tmp_path / "both.svg").status == 0
-    ax = postprocess.plot_comparison([xr.load_dataset(path) for path in (frac_file, oddly_named)], Figure().subplots())
+    ax = postprocess.plot_comparison(
+        [xr.load_dataset(path) for path in (frac_file, oddly_named)], Figure().subplots()
+    )
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["Small frac-pack", MARKUP]
 
 
@@ -101,14 +121,28 @@ def test_export_keeps_the_numbers_and_leaves_names_as_text(oddly_named, tmp_path
         assert cli("export", oddly_named, "-o", tmp_path / "a.csv", *flags).status == 0
         return list(csv.DictReader(io.StringIO((tmp_path / "a.csv").read_text("utf-8-sig"))))
 
-    result, series, frame = xr.load_dataset(oddly_named), exported(), exported("--time", "30", "--units", "field")
+    result, series, frame = (
+        xr.load_dataset(oddly_named),
+        exported(),
+        exported("--time", "30", "--units", "field"),
+    )
     assert [float(row["well_pressure [Pa]"]) for row in series] == result.well_pressure.values.tolist()
     assert {row["stage_name"] for row in series} == {f"'{FORMULA}", MARKUP}
     cell = result.sel(time=30).isel(z=1, x=3)
-    assert [float(frame[23][name]) for name in ("x [ft]", "z [ft]", "concentration")] == pytest.approx([1.75 / 0.3048, 0.375 / 0.3048, float(cell.concentration)])
+    assert [float(frame[23][name]) for name in ("x [ft]", "z [ft]", "concentration")] == pytest.approx(
+        [1.75 / 0.3048, 0.375 / 0.3048, float(cell.concentration)]
+    )
 
 
-@pytest.mark.parametrize(("arguments", "words"), [(("plot", "--field", "sandd"), "width"), (("plot", "--time", "9 h"), "no frame"), (("animate", "-o", "a.avi"), ".gif"), (("export", "-o", "mine.csv"), "--overwrite")])
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("plot", "--field", "sandd"), "width"),
+        (("plot", "--time", "9 h"), "no frame"),
+        (("animate", "-o", "a.avi"), ".gif"),
+        (("export", "-o", "mine.csv"), "--overwrite"),
+    ],
+)
 def test_bad_requests_are_refused_and_nothing_is_lost(frac_file, tmp_path, monkeypatch, arguments, words):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.csv").write_text("Rate (bpm)")
@@ -119,14 +153,18 @@ def test_bad_requests_are_refused_and_nothing_is_lost(frac_file, tmp_path, monke
 
 
 def test_the_report_works_offline_in_a_browser(oddly_named, tmp_path):
-    browser_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    browser_path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
     if browser_path is None:
         pytest.skip("needs Chromium or Chrome on the PATH")
     from playwright.sync_api import sync_playwright
 
     assert cli("report", oddly_named, "-o", tmp_path / "a.html").status == 0
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=browser_path, args=["--disable-gpu", "--disable-quic"])
+        browser = playwright.chromium.launch(
+            executable_path=browser_path, args=["--disable-gpu", "--disable-quic"]
+        )
         page, faults, requests = browser.new_context(offline=True).new_page(), [], []
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda request: requests.append(request.url))

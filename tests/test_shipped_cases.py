@@ -31,6 +31,10 @@ def enough_pad(result):
     assert result.propped_length[-1] > 100
 
 
+def pad_sweep(result):
+    assert result.attrs["screen_out"] == "tip"
+
+
 def height_growth(result):
     wetted = result.z[result.wetted[-1, :, 0] > 0]
     assert wetted.max() - 36 > 15 - wetted.min() > 2  # further into the weaker barrier, which is on top

@@ -14,7 +14,9 @@ import fracsim
 
 
 def sweep(*arguments):
-    return subprocess.run([*COMMAND, "sweep", *map(str, arguments)], capture_output=True, text=True, timeout=300)
+    return subprocess.run(
+        [*COMMAND, "sweep", *map(str, arguments)], capture_output=True, text=True, timeout=300
+    )
 
 
 def rows(folder):
@@ -23,10 +25,17 @@ def rows(folder):
 
 
 def test_a_grid_finds_the_pad_and_a_repeat_skips_what_is_done(tmp_path):
-    case, out = write_case(tmp_path, SMALL_FRAC | {"grid": SMALL_FRAC["grid"] | {"length": 160, "nx": 48}}), tmp_path / "out"
+    case, out = (
+        write_case(tmp_path, SMALL_FRAC | {"grid": SMALL_FRAC["grid"] | {"length": 160, "nx": 48}}),
+        tmp_path / "out",
+    )
     first = sweep(case, "--vary", "schedule.0.duration=7 min,60 min,-1 min", "-o", out)
     assert (first.returncode, "Traceback" in first.stderr) == (1, False)
-    assert [(row["status"][:8], row["screen_out"]) for row in rows(out)] == [("finished", "tip"), ("finished", "none"), ("failed: ", "")]
+    assert [(row["status"][:8], row["screen_out"]) for row in rows(out)] == [
+        ("finished", "tip"),
+        ("finished", "none"),
+        ("failed: ", ""),
+    ]
     assert "schedule.0.duration" in rows(out)[2]["status"]
     table = xr.load_dataset(out / "summary.nc")
     assert table["schedule.0.duration"].values.tolist() == [7, 60, -1]
@@ -39,7 +48,14 @@ def test_a_grid_finds_the_pad_and_a_repeat_skips_what_is_done(tmp_path):
     assert {path: path.stat().st_mtime_ns for path in written} == written
 
 
-@pytest.mark.parametrize(("flags", "words"), [(["--vary", "grid.nxx=1,2"], "did you mean"), (["--vary", "grid.length=5,6 ft"], "no unit"), ([], "--vary")])
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--vary", "grid.nxx=1,2"], "did you mean"),
+        (["--vary", "grid.length=5,6 ft"], "no unit"),
+        ([], "--vary"),
+    ],
+)
 def test_a_sweep_that_cannot_work_is_refused(tmp_path, flags, words):
     done = cli("sweep", write_case(tmp_path, SMALL_SLOT), *flags, "-o", tmp_path / "out")
     assert (done.status, words in done.err, (tmp_path / "out").exists()) == (2, True, False)
@@ -52,7 +68,14 @@ def cluster(tmp_path):
     home.mkdir()
 
     def launch(module, *arguments):
-        command = [sys.executable, "-m", f"distributed.cli.{module}", "--scheduler-file", "address.json", *arguments]
+        command = [
+            sys.executable,
+            "-m",
+            f"distributed.cli.{module}",
+            "--scheduler-file",
+            "address.json",
+            *arguments,
+        ]
         private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         processes.append(subprocess.Popen(command + private, cwd=home, stderr=subprocess.DEVNULL))
 
@@ -74,7 +97,9 @@ def test_a_killed_worker_loses_nothing_and_workers_read_no_input(tmp_path, clust
     (address, workers), inputs, out = cluster, tmp_path / "inputs", tmp_path / "out"
     inputs.mkdir()
     (inputs / "pump.csv").write_text("Duration (min),Rate (bpm),Conc (ppa)\n7,20,\n11,20,5\n")
-    (inputs / "cases.csv").write_text("name;rock.youngs_modulus (GPa)\n" + "".join(f"=case {n};4,{n}\n" for n in range(8)))
+    (inputs / "cases.csv").write_text(
+        "name;rock.youngs_modulus (GPa)\n" + "".join(f"=case {n};4,{n}\n" for n in range(8))
+    )
     case = write_case(inputs, SMALL_FRAC | {"schedule": "pump.csv", "output": {"interval": 10}})
     arguments = ["sweep", case, "--cases", inputs / "cases.csv", "-o", out, "--scheduler", address]
     process = subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True)
@@ -86,5 +111,7 @@ def test_a_killed_worker_loses_nothing_and_workers_read_no_input(tmp_path, clust
     workers[0].kill()
     process.communicate(timeout=300)
     assert process.returncode == 0
-    assert [(row["name"], row["status"]) for row in rows(out)] == [(f"'=case {n}", "finished") for n in range(8)]
+    assert [(row["name"], row["status"]) for row in rows(out)] == [
+        (f"'=case {n}", "finished") for n in range(8)
+    ]
     assert all(xr.load_dataset(out / row["output"]).time[-1] == 1080 for row in rows(out))

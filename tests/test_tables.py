@@ -42,17 +42,24 @@ SAVED = {
     "thousands": CLEAN.replace("1500", '"1,500"'),
     "spaced thousands": CLEAN.replace("1500", "1\xa0500"),
     "upper case": CLEAN[: CLEAN.index("\n")].upper() + CLEAN[CLEAN.index("\n") :],
-    "title and blank rows": 'sep=,\nWell 7, stage 3\n"Rate design, final"\n,,,,\n\n' + CLEAN.replace("\n", "\n\n"),
+    "title and blank rows": 'sep=,\nWell 7, stage 3\n"Rate design, final"\n,,,,\n\n'
+    + CLEAN.replace("\n", "\n\n"),
     "totals": CLEAN + "Total,,1700,,90\nChecked by the office\n",
     "totals with no label": CLEAN + ",,1700,,\n",
     "exponent and clock": CLEAN.replace("1500", "1.5e3").replace(",90", ",1:30:00"),
     "dashes": CLEAN.replace("1500,,", "1500,-,n/a"),
-    "row of units": "Stage,Rate,Clean Volume,Proppant Concentration,Stage Time\n,bbl/min,bbl,lb/gal,min\n" + CLEAN.partition("\n")[2],
+    "row of units": "Stage,Rate,Clean Volume,Proppant Concentration,Stage Time\n,bbl/min,bbl,lb/gal,min\n"
+    + CLEAN.partition("\n")[2],
     "units in names": "stage,rate_bpm,clean_volume_bbl,conc_ppa,duration_min\n" + CLEAN.partition("\n")[2],
     "mass of sand": CLEAN.replace("Prop Conc (ppa)", "Proppant (lb)").replace("2.5", "21000"),
     "ramp": CLEAN.replace("2.5", "1-4"),
-    "rounded times beside volumes": CLEAN.replace("Duration", "Time").replace("1500,,", "1500,,75").replace("2.5,", "2.5,10.9"),
-    "running time beside volumes": CLEAN.replace("Duration", "Cum Time").replace("1500,,", "1500,,75").replace("2.5,", "2.5,86").replace(",90", ",176"),
+    "rounded times beside volumes": CLEAN.replace("Duration", "Time")
+    .replace("1500,,", "1500,,75")
+    .replace("2.5,", "2.5,10.9"),
+    "running time beside volumes": CLEAN.replace("Duration", "Cum Time")
+    .replace("1500,,", "1500,,75")
+    .replace("2.5,", "2.5,86")
+    .replace(",90", ",176"),
 }
 
 
@@ -66,7 +73,14 @@ def test_a_workbook(tmp_path):
     book.active.append(["Cover sheet"])
     sheet = book.create_sheet("Design")
     shut_in = [*ROWS[2][:4], datetime.time(1, 30)]
-    for row in (["Well 7"], [], CLEAN.partition("\n")[0].split(","), *ROWS[:2], shut_in, ["TOTAL", None, "=SUM(C4:C5)"]):
+    for row in (
+        ["Well 7"],
+        [],
+        CLEAN.partition("\n")[0].split(","),
+        *ROWS[:2],
+        shut_in,
+        ["TOTAL", None, "=SUM(C4:C5)"],
+    ):
         sheet.append(row)
     book.save(tmp_path / "job.xlsx")
     assert_is_the_clean_job(load(tmp_path, None, "job.xlsx"))
@@ -80,7 +94,10 @@ def test_a_workbook(tmp_path):
     ("content", "words"),
     [
         (CLEAN.replace(",", ";").replace("1500", "1,500").replace(".5", ""), "row 2.*1500 or 1.5"),
-        (CLEAN.replace(",", ";").replace("1500", "1.500").replace("20.5", "20").replace("2.5", "2"), "row 2.*could mean 1500"),
+        (
+            CLEAN.replace(",", ";").replace("1500", "1.500").replace("20.5", "20").replace("2.5", "2"),
+            "row 2.*could mean 1500",
+        ),
         (CLEAN.replace("1500", "1,500"), "row 2.*comma"),
         (CLEAN.replace(" [bbl]", ""), "'Clean Vol'.*no unit"),
         (CLEAN.replace(" (ppa)", ""), "'Prop Conc'.*no unit"),
@@ -108,15 +125,25 @@ def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, content, words):
 
 def test_check_prints_how_it_read_the_table_and_the_totals(tmp_path):
     load(tmp_path, CLEAN.replace("Duration (min)", "Duration (min),Pressure (psi)"))
-    lines = [" ".join(line.split()) for line in cli("check", tmp_path / "case.yaml", "--units", "field").out.splitlines()]
-    for line in ("Slurry Rate (bpm) slurry rate, in bpm", "Pressure (psi) not used", "fluid gel 1,700 bbl", "proppant sand 21,000 lb"):
+    lines = [
+        " ".join(line.split())
+        for line in cli("check", tmp_path / "case.yaml", "--units", "field").out.splitlines()
+    ]
+    for line in (
+        "Slurry Rate (bpm) slurry rate, in bpm",
+        "Pressure (psi) not used",
+        "fluid gel 1,700 bbl",
+        "proppant sand 21,000 lb",
+    ):
         assert line in lines
 
 
 @pytest.mark.parametrize("stamp", ["{:%H:%M:%S}", "{:%Y-%m-%d %H:%M:%S}", "{:%m/%d/%Y %I:%M:%S %p}"])
 def test_a_record_by_the_clock_may_pass_midnight(tmp_path, stamp):
     start = datetime.datetime(2024, 3, 1, 23, 59)
-    rows = "".join(f"{stamp.format(start + datetime.timedelta(seconds=second))},30\n" for second in range(121))
+    rows = "".join(
+        f"{stamp.format(start + datetime.timedelta(seconds=second))},30\n" for second in range(121)
+    )
     pump = load(tmp_path, "Time,Rate (bpm)\n" + rows).pump
     assert pump.between(0, pump.duration).slurry == pytest.approx(60 * BARREL)
 
@@ -125,7 +152,13 @@ def test_a_two_hour_record_is_pumped_whole_in_far_fewer_steps_than_rows(run, tmp
     time, noise = np.arange(7201.0), np.random.default_rng(0).normal(1, 0.02, (2, 7201))
     rate, fraction = 2e-5 * noise[0] * (time < 6000), 0.1 * noise[1] * (time > 2000)
     header = "Time (s),Slurry Rate (m3/s),Prop Conc (fraction)"
-    np.savetxt(tmp_path / "record.csv", np.column_stack([time, rate, fraction]), delimiter=",", header=header, comments="")
+    np.savetxt(
+        tmp_path / "record.csv",
+        np.column_stack([time, rate, fraction]),
+        delimiter=",",
+        header=header,
+        comments="",
+    )
     result = run(SMALL_SLOT, schedule="record.csv", output__interval=600, fluids__gel__viscosity=2)
     assert result.attrs["steps"] < 300
     assert float(result.injected_volume[-1]) == pytest.approx(np.trapezoid(rate), rel=1e-10)

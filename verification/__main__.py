@@ -26,8 +26,14 @@ In the pictures, lines are the reference and dots are fracsim, unless a legend s
 def table(measures):
     lines = ["| measure | grid | value | limit |", "| --- | --- | --- | --- |"]
     for measure in measures:
-        limit = "" if measure.limit is None else "at least " * measure.at_least + measure.form.format(measure.limit)
-        lines.append(f"| {measure.name} | {measure.grid} | {measure.form.format(measure.value)} | {limit}{'' if measure.met else ' **missed**'} |")
+        limit = (
+            ""
+            if measure.limit is None
+            else "at least " * measure.at_least + measure.form.format(measure.limit)
+        )
+        lines.append(
+            f"| {measure.name} | {measure.grid} | {measure.form.format(measure.value)} | {limit}{'' if measure.met else ' **missed**'} |"
+        )
     return "\n".join(lines)
 
 

@@ -37,10 +37,29 @@ def equilibrium_bank(figure, rows=(5, 10, 20)):
     gap, measures = brentq(lambda gap: load(gap) - rate * phi, 1e-3, 0.1), []
     for nz in rows:
         schedule = [{"duration": 3600, "rate": rate, "concentration": phi}]
-        result = run(slot(8, 0.1, nz, nz, width, {"viscosity": 1e-3}, schedule, proppants=sand(diameter), output={"interval": 600}))
+        result = run(
+            slot(
+                8,
+                0.1,
+                nz,
+                nz,
+                width,
+                {"viscosity": 1e-3},
+                schedule,
+                proppants=sand(diameter),
+                output={"interval": 600},
+            )
+        )
         heights = 0.1 * bank_heights(result.concentration[-1], PACKED)
         ax.plot(result.x, heights, ".-", label=cells(result))
-        measures.append(Measure("the gap above the bank, in the last third", cells(result), (0.1 - heights[result.x > 5.3].mean()) / gap - 1, 0.05))
+        measures.append(
+            Measure(
+                "the gap above the bank, in the last third",
+                cells(result),
+                (0.1 - heights[result.x > 5.3].mean()) / gap - 1,
+                0.05,
+            )
+        )
     ax.axhline(0.1 - gap, color="0.2", ls=":", label="bed-load law")
     ax.set(xlabel="x (m)", ylabel="height of the bank (m)", ylim=(0, 0.1))
     ax.legend()
@@ -63,12 +82,30 @@ def chun_slot(figure, grids=((96, 24), (192, 48))):
         result = run("chun_slot", grid__nx=nx, grid__nz=nz)
         heights = bank_heights(result.concentration.sel(time=CHUN_TIMES), 0.62)
         lengths = np.array([np.flatnonzero(row >= 1 / 24).max() + 1 for row in heights]) / nx
-        for ax, name, found, seen, limit in ((right, "area", heights.mean(axis=1), CHUN_AREAS, 0.03), (left, "length", lengths, CHUN_LENGTHS, 0.05)):
+        for ax, name, found, seen, limit in (
+            (right, "area", heights.mean(axis=1), CHUN_AREAS, 0.03),
+            (left, "length", lengths, CHUN_LENGTHS, 0.05),
+        ):
             ax.plot(CHUN_TIMES, found, label=cells(result))
             ax.set(xlabel="time (s)", ylabel=f"bank {name} / slot {name}", ylim=(0, None))
-            measures.append(Measure(f"RMS error in the bank's {name}", cells(result), np.sqrt(np.mean((found - seen) ** 2)), limit, "{:.3f}"))
+            measures.append(
+                Measure(
+                    f"RMS error in the bank's {name}",
+                    cells(result),
+                    np.sqrt(np.mean((found - seen) ** 2)),
+                    limit,
+                    "{:.3f}",
+                )
+            )
         halfway = (heights > heights.max(axis=1, keepdims=True) / 2).mean(axis=1)
-        measures.append(Measure("the same, for the length to half the bank's height", cells(result), np.sqrt(np.mean((halfway - CHUN_LENGTHS) ** 2)), form="{:.3f}"))
+        measures.append(
+            Measure(
+                "the same, for the length to half the bank's height",
+                cells(result),
+                np.sqrt(np.mean((halfway - CHUN_LENGTHS) ** 2)),
+                form="{:.3f}",
+            )
+        )
         last.plot(result.x, heights[[0, -1]].T, color=f"C{grids.index((nx, nz))}")
     left.plot(CHUN_TIMES, CHUN_LENGTHS, "ko", label="measured")
     right.plot(CHUN_TIMES, CHUN_AREAS, "ko")

@@ -35,7 +35,9 @@ def _conductance(x, z):
         _, px, pz, laplacian = _pressure(share * x, values[: x.size])
         return np.concatenate([x * pz / px, -x * laplacian / px])
 
-    return np.exp(-solve_ivp(along, (1, 0), np.concatenate([z, 0 * z]), rtol=1e-11, atol=1e-12).y[x.size :, -1])
+    return np.exp(
+        -solve_ivp(along, (1, 0), np.concatenate([z, 0 * z]), rtol=1e-11, atol=1e-12).y[x.size :, -1]
+    )
 
 
 def _error_in_space(count, n, folder):
@@ -44,9 +46,21 @@ def _error_in_space(count, n, folder):
     exact, px, pz, _ = _pressure(x, z)
     # A power law's flux is n/(2·(2n + 1))·w²·(gradient·w/2k)^(1/n), which is solved for the width.
     gradient = np.hypot(px, pz)
-    width = (rate * _conductance(x, z) * gradient * (4 + 2 / n) * (2 * k / (scale * gradient)) ** (1 / n)) ** (n / (2 * n + 1))
-    xr.Dataset({"width": (("z", "x"), width.reshape(count, count))}, {"z": centres, "x": centres}).to_netcdf(folder / "w.nc")
-    case = slot(1, 1, count, count, str(folder / "w.nc"), {"consistency": k, "flow_index": n}, [{"duration": 1, "rate": rate}])
+    width = (
+        rate * _conductance(x, z) * gradient * (4 + 2 / n) * (2 * k / (scale * gradient)) ** (1 / n)
+    ) ** (n / (2 * n + 1))
+    xr.Dataset({"width": (("z", "x"), width.reshape(count, count))}, {"z": centres, "x": centres}).to_netcdf(
+        folder / "w.nc"
+    )
+    case = slot(
+        1,
+        1,
+        count,
+        count,
+        str(folder / "w.nc"),
+        {"consistency": k, "flow_index": n},
+        [{"duration": 1, "rate": rate}],
+    )
     result = run(case, physics__gravity=0, numerics__tolerance=1e-8, output__interval=1)
     return np.sqrt(np.mean((result.pressure[-1].values.ravel() / scale - exact) ** 2))
 
@@ -54,8 +68,12 @@ def _error_in_space(count, n, folder):
 def _error_in_time(step, folder):
     """A slot that widens evenly, so that the flux falls linearly along it."""
     widths = np.array([4e-3, 6e-3])[:, None, None]
-    xr.Dataset({"width": (("time", "z", "x"), widths)}, {"time": [0, 64], "z": [0.5], "x": [5]}).to_netcdf(folder / "h.nc")
-    case = slot(10, 1, 50, 1, None, {"viscosity": 0.1}, [{"duration": 64, "rate": 1e-3}], outlets=[{"side": "right"}])
+    xr.Dataset({"width": (("time", "z", "x"), widths)}, {"time": [0, 64], "z": [0.5], "x": [5]}).to_netcdf(
+        folder / "h.nc"
+    )
+    case = slot(
+        10, 1, 50, 1, None, {"viscosity": 0.1}, [{"duration": 64, "rate": 1e-3}], outlets=[{"side": "right"}]
+    )
     more = {"numerics__max_step": step, "output__interval": 64}
     result = run(case, fracture={"model": "prescribed", "file": str(folder / "h.nc"), "wings": 1}, **more)
     return abs(float(result.well_pressure[-1]) / (1.2 / 6e-3**3 * (1e-3 * 10 - 2e-3 / 64 * 50)) - 1)
@@ -72,7 +90,10 @@ def manufactured_pressure(figure):
         in_space = {n: [_error_in_space(int(count), n, Path(name)) for count in counts] for n in (1, 0.5)}
         in_time = [_error_in_time(step, Path(name)) for step in steps]
     return [
-        *(_order(left, 1 / counts, errors, f"space, n = {n}", "8×8 to 64×64", 1.8, "cell size") for n, errors in in_space.items()),
+        *(
+            _order(left, 1 / counts, errors, f"space, n = {n}", "8×8 to 64×64", 1.8, "cell size")
+            for n, errors in in_space.items()
+        ),
         _order(right, steps, in_time, "time", "50×1", 0.9, "step (s)"),
     ]
 
@@ -92,14 +113,38 @@ def smooth_transport(figure):
     with tempfile.TemporaryDirectory() as folder:
         times, table = np.linspace(0, 80, 4001), Path(folder) / "pulse.csv"
         header = "Time (s),Rate (m3/s),Conc (fraction)"
-        np.savetxt(table, np.column_stack([times, 0 * times + 5e-4, _pulse(times)]), delimiter=",", header=header, comments="")
-        case = slot(10, 1, 1, 1, 5e-3, {"viscosity": 0.5}, str(table), physics={"closure": "uniform"}, output={"interval": 80})
-        carried = [run(case, proppants=sand(1e-4, 1000), grid__nx=int(nx), numerics__max_step=100 / nx) for nx in counts]
+        np.savetxt(
+            table,
+            np.column_stack([times, 0 * times + 5e-4, _pulse(times)]),
+            delimiter=",",
+            header=header,
+            comments="",
+        )
+        case = slot(
+            10,
+            1,
+            1,
+            1,
+            5e-3,
+            {"viscosity": 0.5},
+            str(table),
+            physics={"closure": "uniform"},
+            output={"interval": 80},
+        )
+        carried = [
+            run(case, proppants=sand(1e-4, 1000), grid__nx=int(nx), numerics__max_step=100 / nx)
+            for nx in counts
+        ]
         *slumped, best = (
-            run(case, proppants=sand(1e-4), grid__nx=50, grid__nz=10, numerics__max_step=step).concentration[-1]
+            run(case, proppants=sand(1e-4), grid__nx=50, grid__nz=10, numerics__max_step=step).concentration[
+                -1
+            ]
             for step in (*steps, steps[-1] / 8)
         )
-    in_space = [float(abs(r.concentration[-1, 0] - _pulse(80 - r.x / 0.1)).mean() / r.concentration[-1].mean()) for r in carried]
+    in_space = [
+        float(abs(r.concentration[-1, 0] - _pulse(80 - r.x / 0.1)).mean() / r.concentration[-1].mean())
+        for r in carried
+    ]
     in_time = [float(abs(found - best).mean() / best.mean()) for found in slumped]
     return [
         _order(left, 10 / counts, in_space, "space and time together", "50×1 to 400×1", 1.8, "cell size (m)"),

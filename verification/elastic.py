@@ -41,19 +41,37 @@ def pkn(figure):
         tough.time[-1:] * 0 + 34.07,
     )
     widths = (1.76 * (0.1 * 0.05**2 * 1000 / (_MODULUS * 20)) ** 0.2, None, 0.813e-3)
-    cases = zip(("no leak-off", "leak-off dominates", "toughness"), (viscous, leaky, tough), lengths, widths, (0.03, 0.05, 0.05), strict=True)
+    cases = zip(
+        ("no leak-off", "leak-off dominates", "toughness"),
+        (viscous, leaky, tough),
+        lengths,
+        widths,
+        (0.03, 0.05, 0.05),
+        strict=True,
+    )
     measures = []
-    for (top, bottom), (name, result, length, width, limit) in zip(figure.subplots(2, 3, sharex="col").T, cases, strict=True):
+    for (top, bottom), (name, result, length, width, limit) in zip(
+        figure.subplots(2, 3, sharex="col").T, cases, strict=True
+    ):
         top.plot(result.time, result.half_length)
         top.plot(length.time, length, "k:" if length.size > 1 else "ko")
         top.set(title=name, ylabel="half-length (m)")
         bottom.plot(result.time[1:], result.net_pressure[1:] / 1e6)
         bottom.set(xlabel="time (s)", ylabel="net pressure (MPa)")
-        measures.append(Measure(f"{name}: length", cells(result), float(result.half_length[-1] / length[-1]) - 1, limit))
+        measures.append(
+            Measure(f"{name}: length", cells(result), float(result.half_length[-1] / length[-1]) - 1, limit)
+        )
         if width:
-            measures.append(Measure(f"{name}: width", cells(result), float(result.width[-1, :, 0].mean()) / width - 1, limit))
+            measures.append(
+                Measure(
+                    f"{name}: width", cells(result), float(result.width[-1, :, 0].mean()) / width - 1, limit
+                )
+            )
         measures.append(Measure(f"{name}: largest fall of pressure", cells(result), _sawtooth(result), 0.01))
-    return [*measures, Measure("toughness: efficiency", cells(tough), float(tough.efficiency[-1]) / 0.878 - 1, 0.05)]
+    return [
+        *measures,
+        Measure("toughness: efficiency", cells(tough), float(tough.efficiency[-1]) / 0.878 - 1, 0.05),
+    ]
 
 
 def equilibrium_height(figure):
@@ -68,11 +86,18 @@ def equilibrium_height(figure):
     for toughness, slowness, limit in ((2e6, 1, 0.05), (0, 10, 0.05), (0, 1, None)):
         time, name = 6000 * slowness, f"K_Ic = {toughness / 1e6:g} MPa·√m, {30 / slowness:g} cP"
         layers = [{"from": start, "to": start + 20, "stress": 43e6} for start in (0, 40)]
-        case = _job(1100 * slowness, 0.03 / slowness, 0.02, time, 60, 100, 120, toughness=toughness, layers=layers)
-        result = run(case, inlets=[{"from": 20, "to": 40}], output__interval=time / 60).sel(time=slice(time / 2, None))
+        case = _job(
+            1100 * slowness, 0.03 / slowness, 0.02, time, 60, 100, 120, toughness=toughness, layers=layers
+        )
+        result = run(case, inlets=[{"from": 20, "to": 40}], output__interval=time / 60).sel(
+            time=slice(time / 2, None)
+        )
 
         def excess(height, pressure, toughness=toughness):
-            return np.sqrt(np.pi * height / 2) * (pressure - 3e6 * (1 - 2 / np.pi * np.arcsin(20 / height))) - toughness
+            return (
+                np.sqrt(np.pi * height / 2) * (pressure - 3e6 * (1 - 2 / np.pi * np.arcsin(20 / height)))
+                - toughness
+            )
 
         exact = np.array([brentq(excess, 20, 200, (pressure,)) for pressure in result.net_pressure.values])
         line = ax.plot(result.net_pressure / 1e6, exact, lw=1, label=name)[0]
@@ -91,7 +116,10 @@ def screen_out(figure):
     shut-in, the rise of net pressure is compared with the volume balance dp/dt = E'·(Q − Q_leak)/(π·H²·L).
     Stripes are measured as the mean second difference of the propped width from column to column.
     """
-    usual, fine = run("tip_screen_out"), run("tip_screen_out", grid__nx=200, grid__nz=40, numerics__step_scale=0.5)
+    usual, fine = (
+        run("tip_screen_out"),
+        run("tip_screen_out", grid__nx=200, grid__nz=40, numerics__step_scale=0.5),
+    )
     (left, middle, right), measures = figure.subplots(1, 3), []
     for result in (usual, fine):
         began, ended, grid = result.attrs["screen_out_time"], result.attrs["shut_in_time"], cells(result)
@@ -101,10 +129,31 @@ def screen_out(figure):
         propped = result.propped_width[-1].where(result.x < 0.8 * result.propped_length[-1], drop=True).values
         at_well = closing.width[:, :, 0].mean("z").values
         measures += [
-            Measure("growth in length after the screen-out", grid, float(result.half_length[-1] / result.half_length.interp(time=began)) - 1, 0.03),
-            Measure("rise of net pressure, against the balance", grid, float(after.net_pressure[-1] - after.net_pressure[0]) / rise - 1, 0.1),
-            Measure("stripes, over the mean propped width", grid, np.abs(np.diff(propped, 2, axis=1)).mean() / propped.mean(), 0.02),
-            Measure("largest rise of the width at the well after shut-in", grid, max(np.diff(at_well).max(), 0) / at_well[0], 1e-6, "{:.1e}"),
+            Measure(
+                "growth in length after the screen-out",
+                grid,
+                float(result.half_length[-1] / result.half_length.interp(time=began)) - 1,
+                0.03,
+            ),
+            Measure(
+                "rise of net pressure, against the balance",
+                grid,
+                float(after.net_pressure[-1] - after.net_pressure[0]) / rise - 1,
+                0.1,
+            ),
+            Measure(
+                "stripes, over the mean propped width",
+                grid,
+                np.abs(np.diff(propped, 2, axis=1)).mean() / propped.mean(),
+                0.02,
+            ),
+            Measure(
+                "largest rise of the width at the well after shut-in",
+                grid,
+                max(np.diff(at_well).max(), 0) / at_well[0],
+                1e-6,
+                "{:.1e}",
+            ),
         ]
         left.plot(result.time / 60, result.net_pressure.clip(min=0) / 1e6, label=grid)
         middle.plot(result.time / 60, result.half_length)
@@ -116,8 +165,18 @@ def screen_out(figure):
     both = f"{cells(usual)} to {cells(fine)}"
     return [
         *measures,
-        Measure("change of the screen-out time", both, fine.attrs["screen_out_time"] / usual.attrs["screen_out_time"] - 1, 0.05),
-        Measure("change of the propped length", both, float(fine.propped_length[-1] / usual.propped_length[-1]) - 1, 0.05),
+        Measure(
+            "change of the screen-out time",
+            both,
+            fine.attrs["screen_out_time"] / usual.attrs["screen_out_time"] - 1,
+            0.05,
+        ),
+        Measure(
+            "change of the propped length",
+            both,
+            float(fine.propped_length[-1] / usual.propped_length[-1]) - 1,
+            0.05,
+        ),
     ]
 
 
@@ -133,9 +192,24 @@ def closures_on_a_job(figure):
         left.plot(result.time / 60, result.net_pressure.clip(min=0) / 1e6, label=closure)
         right.plot(result.x, 1e3 * result.propped_width[-1].mean("z"))
         measures += [
-            Measure(f"`{closure}`: screen-out time", cells(result), result.attrs["screen_out_time"] / 60, form="{:.1f} min"),
-            Measure(f"`{closure}`: propped length", cells(result), float(result.propped_length[-1]), form="{:.1f} m"),
-            Measure(f"`{closure}`: peak net pressure", cells(result), float(result.net_pressure.max()) / 1e6, form="{:.2f} MPa"),
+            Measure(
+                f"`{closure}`: screen-out time",
+                cells(result),
+                result.attrs["screen_out_time"] / 60,
+                form="{:.1f} min",
+            ),
+            Measure(
+                f"`{closure}`: propped length",
+                cells(result),
+                float(result.propped_length[-1]),
+                form="{:.1f} m",
+            ),
+            Measure(
+                f"`{closure}`: peak net pressure",
+                cells(result),
+                float(result.net_pressure.max()) / 1e6,
+                form="{:.2f} MPa",
+            ),
         ]
     left.set(xlabel="time (min)", ylabel="net pressure (MPa)")
     right.set(xlabel="x (m)", ylabel="mean propped width (mm)")

@@ -14,7 +14,9 @@ def _shape_factor(n):
 
 def _slip(force, phi, diameter, k, n, yield_stress):
     """The speed of grains relative to the slurry, from the paper's drag."""
-    bracket = (1 - phi) ** 0.6 * diameter ** (n + 1) / (18 * k * _shape_factor(n)) * force - 0.823 * yield_stress * diameter**n / k
+    bracket = (1 - phi) ** 0.6 * diameter ** (n + 1) / (
+        18 * k * _shape_factor(n)
+    ) * force - 0.823 * yield_stress * diameter**n / k
     return (1 - phi) ** 4.5 * np.maximum(bracket, 0) ** (1 / n)
 
 
@@ -40,14 +42,34 @@ def pressure_drop(figure):
 
             fluid = {"consistency": k, "flow_index": n, "yield_stress": stress}
             more = {"proppants": sand(diameter), "initial": {"concentration": PACKED}} if packed else {}
-            result = run(slot(10, 1, 20, 4, width, fluid, [{"duration": 10, "rate": flux}], output={"interval": 5}, **more))
+            result = run(
+                slot(
+                    10,
+                    1,
+                    20,
+                    4,
+                    width,
+                    fluid,
+                    [{"duration": 10, "rate": flux}],
+                    output={"interval": 5},
+                    **more,
+                )
+            )
             exact = _gradient(flux_at, flux)
             errors.append(float(result.well_pressure[-1]) / (10 * exact) - 1)
             line = ax.plot([0, 10], [10 * exact / 1e6, 0], lw=1, label=f"n = {n}, τ0 = {stress} Pa")[0]
             ax.plot(result.x, result.pressure[-1].mean("z") / 1e6, ".", color=line.get_color())
         name = "a full pack" if packed else "clean fluid"
         ax.set(title=name, xlabel="x (m)", ylabel="pressure (MPa)")
-        measures.append(Measure(f"{name}: largest error of six fluids", cells(result), max(errors, key=abs), 0.01 if packed else 0.005, "{:.1e}"))
+        measures.append(
+            Measure(
+                f"{name}: largest error of six fluids",
+                cells(result),
+                max(errors, key=abs),
+                0.01 if packed else 0.005,
+                "{:.1e}",
+            )
+        )
     ax.legend()
     return measures
 
@@ -68,7 +90,9 @@ def batch_settling(figure):
     result, ax = run("batch_settling"), figure.subplots()
     fine, errors = np.linspace(0, 1, 2000, endpoint=False) + 0.25e-3, []
     for time in (120, 240, 360):
-        exact = kynch_profile(fine, time, 1, 0.2, lambda phi: phi * _slip(1650 * GRAVITY, phi, 6e-4, 0.1, 1, 0))
+        exact = kynch_profile(
+            fine, time, 1, 0.2, lambda phi: phi * _slip(1650 * GRAVITY, phi, 6e-4, 0.1, 1, 0)
+        )
         found = result.concentration.sel(time=time).mean("x").values
         errors.append(np.abs(found - exact.reshape(found.size, -1).mean(axis=1)).mean() / 0.2)
         ax.plot(result.z, found, ".", color=ax.plot(fine, exact, lw=1, label=f"{time} s")[0].get_color())
@@ -78,8 +102,20 @@ def batch_settling(figure):
     ax.legend()
     return [
         Measure("share of the sand out of place, at worst", cells(result), max(errors), 0.02),
-        Measure("φ of the final bed, against φ_rcp", cells(result), last[result.z < 0.3].min() / PACKED - 1, 0.001, "{:.1e}"),
-        Measure("sand left above the bed", cells(result), last[result.z > 0.33].sum() / last.sum(), 0.001, "{:.1e}"),
+        Measure(
+            "φ of the final bed, against φ_rcp",
+            cells(result),
+            last[result.z < 0.3].min() / PACKED - 1,
+            0.001,
+            "{:.1e}",
+        ),
+        Measure(
+            "sand left above the bed",
+            cells(result),
+            last[result.z > 0.33].sum() / last.sum(),
+            0.001,
+            "{:.1e}",
+        ),
     ]
 
 
@@ -112,10 +148,14 @@ def gravity_current(figure):
     more = {"proppants": sand(2e-6), "inlets": [{"from": 0, "to": 0.1}], "physics": {"closure": "uniform"}}
     result = run(slot(40, 1, 160, 40, width, {"viscosity": 0.1}, schedule, output={"interval": 1500}, **more))
     for time in (1500, 6000):
-        x, exact = _thin_current(40, 1, rate / width, 1500, time, phi * 1650 * GRAVITY * width**2 / (1.2 * ratio), ratio)
+        x, exact = _thin_current(
+            40, 1, rate / width, 1500, time, phi * 1650 * GRAVITY * width**2 / (1.2 * ratio), ratio
+        )
         found = result.concentration.sel(time=time).mean("z").values / phi
         error = np.abs(found - exact.reshape(found.size, -1).mean(axis=1)).mean() / exact.mean()
-        measures.append(Measure(f"mean error in the thickness at {time} s, over its mean", cells(result), error, 0.05))
+        measures.append(
+            Measure(f"mean error in the thickness at {time} s, over its mean", cells(result), error, 0.05)
+        )
         ax.plot(result.x, found, ".", ms=3, color=ax.plot(x, exact, lw=1, label=f"{time} s")[0].get_color())
     ax.set(xlabel="x (m)", ylabel="thickness (m)", xlim=(0, 30))
     ax.legend()
@@ -135,6 +175,13 @@ def mobility_floor(figure):
     ax.set(xlabel="x (m)", ylabel="z (m)")
     pressures = [float(result.well_pressure.sel(time=90)) for result in (usual, less)]
     return [
-        Measure("share of the sand that lies elsewhere", cells(usual), float(abs(difference).sum() / usual.concentration[-1].sum()), 0.005),
-        Measure("change of the well's pressure at shut-in", cells(usual), pressures[0] / pressures[1] - 1, 0.005),
+        Measure(
+            "share of the sand that lies elsewhere",
+            cells(usual),
+            float(abs(difference).sum() / usual.concentration[-1].sum()),
+            0.005,
+        ),
+        Measure(
+            "change of the well's pressure at shut-in", cells(usual), pressures[0] / pressures[1] - 1, 0.005
+        ),
     ]

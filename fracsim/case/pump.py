@@ -11,7 +11,14 @@ from .schema import Proppant, Stage
 
 # Over a segment, the slurry rate and the volume fraction each run linearly between two values.
 SEGMENT = np.dtype(
-    [("end", "f8"), ("rate", "f8", 2), ("fraction", "f8", 2), ("fluid", "i8"), ("proppant", "i8"), ("stage", "i8")]
+    [
+        ("end", "f8"),
+        ("rate", "f8", 2),
+        ("fraction", "f8", 2),
+        ("fluid", "i8"),
+        ("proppant", "i8"),
+        ("stage", "i8"),
+    ]
 )
 _RAMP_SEGMENTS = 200
 _MOST_LANDINGS, _LANDING_GAP = 100, 5.0  # in a record; the gap is in seconds
@@ -128,7 +135,13 @@ def pump_from_stages(stages: tuple[Stage, ...], fluids: list[str], proppants: Ma
 
 
 def pump_from_record(
-    time: Array, rate: Array, fraction: Array, fluid: Array, proppant: Array, stage: Array, counts: tuple[int, int]
+    time: Array,
+    rate: Array,
+    fraction: Array,
+    fluid: Array,
+    proppant: Array,
+    stage: Array,
+    counts: tuple[int, int],
 ) -> Pump:
     """The schedule that runs linearly from sample to sample. Steps land only on its switches and its jumps."""
     segments = np.zeros(time.size - 1, SEGMENT)
@@ -143,6 +156,10 @@ def pump_from_record(
     jumps[1:-1] += (rate[1:-1] == 0) & ((rate[:-2] > 0) | (rate[2:] > 0))  # the pump stops or starts
     landings = [time[-1]]
     for index in np.argsort(-jumps, kind="stable")[: _MOST_LANDINGS * 10]:
-        if jumps[index] > 0.3 and len(landings) < _MOST_LANDINGS and np.abs(time[index] - landings).min() > _LANDING_GAP:
+        if (
+            jumps[index] > 0.3
+            and len(landings) < _MOST_LANDINGS
+            and np.abs(time[index] - landings).min() > _LANDING_GAP
+        ):
             landings.append(time[index])
     return Pump(segments[np.diff(time) > 0], np.sort(landings), *counts)

@@ -68,9 +68,13 @@ def _check_elastic(keys: Keys) -> None:
             raise BadKey(("rock", key), "is missing; add it for the elastic model")
     least = min(part.stress or math.inf for part in (rock, *rock.layers))  # type: ignore[attr-defined]
     if rock.pore_pressure >= least:
-        raise BadKey(("rock", "pore_pressure"), f"must be below every closure stress ({least:g} Pa); lower it")
+        raise BadKey(
+            ("rock", "pore_pressure"), f"must be below every closure stress ({least:g} Pa); lower it"
+        )
     if keys.max_pressure is not None and keys.max_pressure <= least:
-        raise BadKey(("max_pressure",), f"is a pressure in the well, not a net one; put it above {least:g} Pa")
+        raise BadKey(
+            ("max_pressure",), f"is a pressure in the well, not a net one; put it above {least:g} Pa"
+        )
     for part, path in [(rock, ("rock",)), *((v, ("rock", "layers", i)) for i, v in enumerate(rock.layers))]:
         if 0 < (part.toughness or 0) < 100:  # type: ignore[attr-defined]
             raise BadKey((*path, "toughness"), "a bare number is in Pa m^0.5; add its unit (MPa m^0.5)")

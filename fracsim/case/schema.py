@@ -7,7 +7,18 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 from ..physics.rheology import SUSPENSION_RANGES, Suspension, compaction_friction
 from . import limits
 from . import units as u
-from .fields import BadKey, Loading, Section, bounded, choice, count, mesh_diameter, quantity, ramp, read_loading
+from .fields import (
+    BadKey,
+    Loading,
+    Section,
+    bounded,
+    choice,
+    count,
+    mesh_diameter,
+    quantity,
+    ramp,
+    read_loading,
+)
 
 Position = Annotated[float, quantity(u.LENGTH, 0, 1e5)]
 Extent = Annotated[float, quantity(u.LENGTH, 1e-3, 1e5)]
@@ -188,7 +199,9 @@ class Stage(Section):
     ]
     fluid: str | None = None
     proppant: str | None = None
-    concentration: Annotated[tuple[Loading, Loading], ramp(read_loading), PlainSerializer(_pair_as_written)] = (
+    concentration: Annotated[
+        tuple[Loading, Loading], ramp(read_loading), PlainSerializer(_pair_as_written)
+    ] = (
         Loading(),
         Loading(),
     )
@@ -204,14 +217,24 @@ class Stage(Section):
 
 
 class Initial(Section):
-    concentration: Annotated[Loading, PlainValidator(read_loading), PlainSerializer(Loading.as_written)] = Loading()
+    concentration: Annotated[Loading, PlainValidator(read_loading), PlainSerializer(Loading.as_written)] = (
+        Loading()
+    )
 
 
 class SuspensionKeys(Section):
-    flowing_limit: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["flowing_limit"])] = Suspension().flowing_limit
-    packing_limit: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["packing_limit"])] = Suspension().packing_limit
-    shear_coefficient: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["shear_coefficient"])] = Suspension().shear_coefficient
-    normal_coefficient: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["normal_coefficient"])] = Suspension().normal_coefficient
+    flowing_limit: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["flowing_limit"])] = (
+        Suspension().flowing_limit
+    )
+    packing_limit: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["packing_limit"])] = (
+        Suspension().packing_limit
+    )
+    shear_coefficient: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["shear_coefficient"])] = (
+        Suspension().shear_coefficient
+    )
+    normal_coefficient: Annotated[float, quantity(u.NUMBER, *SUSPENSION_RANGES["normal_coefficient"])] = (
+        Suspension().normal_coefficient
+    )
 
     @property
     def model(self) -> Suspension:

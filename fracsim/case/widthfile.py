@@ -26,7 +26,9 @@ class Widths:
 
     def digest(self) -> bytes:
         """Changes with the widths, and not with the place of their file."""
-        return hashlib.sha256(b"".join(a.tobytes() for a in (self.times, self.values, self.along_x, self.along_z))).digest()
+        return hashlib.sha256(
+            b"".join(a.tobytes() for a in (self.times, self.values, self.along_x, self.along_z))
+        ).digest()
 
     def at(self, time: float) -> Array:
         """The width of every cell, column by column. It is held after the last time."""

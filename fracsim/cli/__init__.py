@@ -11,7 +11,9 @@ from .. import __version__
 from ..errors import CaseError, RunError
 from . import channel, jobs, pictures, sweep
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 for command in (
     *(jobs.run, jobs.check, jobs.examples),
     *(pictures.plot, pictures.animate, pictures.report, pictures.export),
@@ -28,7 +30,9 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _program(
-    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
 ) -> None:
     """Proppant transport in a hydraulic fracture. Start with 'fracsim examples'."""
 

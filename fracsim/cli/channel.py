@@ -40,14 +40,20 @@ def _plot(values: dict[str, Any], title: str, path: Path, overwrite: bool) -> No
 
 
 def channel(
-    concentration: Annotated[float, typer.Option("--concentration", "--phi", help="Mean volume fraction.")] = 0.2,
+    concentration: Annotated[
+        float, typer.Option("--concentration", "--phi", help="Mean volume fraction.")
+    ] = 0.2,
     gravity_number: Annotated[float, typer.Option("--gravity-number", "-G", help="Δρ·g/|∇p̃|.")] = 0.0,
-    angle: Annotated[str, typer.Option("--angle", "--psi", help="Of the flow from straight up: radians, or '90deg'.")] = "90deg",
+    angle: Annotated[
+        str, typer.Option("--angle", "--psi", help="Of the flow from straight up: radians, or '90deg'.")
+    ] = "90deg",
     flow_index: Annotated[float, typer.Option("--flow-index", "-n")] = 1.0,
     yield_number: Annotated[float, typer.Option(help="2·τ0/(|∇p̃|·w).")] = 0.0,
     points: Annotated[int, typer.Option(help="From the mid-plane to the wall.")] = 41,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of a table.")] = False,
-    output: Annotated[Path | None, typer.Option("-o", "--output", help="Write .json, or plot as .png, .pdf or .svg.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="Write .json, or plot as .png, .pdf or .svg.")
+    ] = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Profiles across the width, the particle pressure and the fluxes. All are dimensionless."""
@@ -64,7 +70,10 @@ def channel(
         raise CaseError(f"--{name.replace('_', '-')} {rest}.") from None
     values = {name: np.asarray(value).tolist() for name, value in profile._asdict().items()}
     for name, first, second in (("slurry", profile.q1s, profile.q2s), ("proppant", profile.q1p, profile.q2p)):
-        values |= {f"{name}_flux_x": first * math.sin(psi), f"{name}_flux_z": first * math.cos(psi) - gravity_number * second}
+        values |= {
+            f"{name}_flux_x": first * math.sin(psi),
+            f"{name}_flux_z": first * math.cos(psi) - gravity_number * second,
+        }
     title = f"φ = {concentration:g}, G = {gravity_number:g}, ψ = {math.degrees(psi):g}°, n = {flow_index:g}, T0 = {yield_number:g}"
     if output and output.suffix.lower() == ".json":
         with saving(output, (".json",), overwrite) as partial:
@@ -76,6 +85,11 @@ def channel(
     elif output:
         print(f"Wrote {output}")
     else:
-        print_rows(title, [(name, f"{round(value, 9) + 0:.6g}") for name, value in values.items() if name not in _PROFILES])
+        print_rows(
+            title,
+            [(name, f"{round(value, 9) + 0:.6g}") for name, value in values.items() if name not in _PROFILES],
+        )
         rows = zip(*(values[name] for name in _PROFILES), strict=True)
-        print_rows("Profiles", [_PROFILES, *([f"{round(value, 9) + 0:.5g}" for value in row] for row in rows)])
+        print_rows(
+            "Profiles", [_PROFILES, *([f"{round(value, 9) + 0:.5g}" for value in row] for row in rows)]
+        )

@@ -41,7 +41,9 @@ class Columns(NamedTuple):
     plateau: Array  # 0 in a column that has broken
     is_open: Array
     filling: Array  # whether a column is on its plateau
-    closings: Array  # how often each cell has shut; in the last row, how often the column has left its plateau
+    closings: (
+        Array  # how often each cell has shut; in the last row, how often the column has left its plateau
+    )
     passes: Array
     thin: Array
     # Kept from step to step, for the open cells in `inverted`.
@@ -110,7 +112,7 @@ def _revise(columns: Columns, i: int, excess: Array, opening: Array, cohesion: f
         if is_open[k] and opening[k] < -1e-16:
             is_open[k], flipped = False, True
             closings[k] += 1
-        elif not is_open[k] and (wet[k] and closings[k] < _MOST_CLOSINGS or excess[k] > _TRAPPED):
+        elif not is_open[k] and ((wet[k] and closings[k] < _MOST_CLOSINGS) or excess[k] > _TRAPPED):
             stress = cohesion * columns.filling[i]
             for j in range(rows):
                 stress += columns.stiffness[k, j] * opening[j]
@@ -121,7 +123,15 @@ def _revise(columns: Columns, i: int, excess: Array, opening: Array, cohesion: f
 
 @kernel
 def respond_columns(
-    columns: Columns, pressure: Array, floor: Array, old: Array, widest: float, fields: Array, settled: bool, first: int, last: int
+    columns: Columns,
+    pressure: Array,
+    floor: Array,
+    old: Array,
+    widest: float,
+    fields: Array,
+    settled: bool,
+    first: int,
+    last: int,
 ) -> int:
     """Set the `fields` (width, flow width, give) of a range of columns. Returns the first that flipped.
 
@@ -137,11 +147,17 @@ def respond_columns(
         for k in range(rows):
             n = start + k
             excess[k] = pressure[n] - columns.closing[i, k] - columns.strength[k] * (1 - columns.broken[i, k])
-            wet[k] = max(conducts[n], conducts[n - 1], conducts[n + 1], conducts[n - stride], conducts[n + stride]) > WET and not settled
+            wet[k] = (
+                max(conducts[n], conducts[n - 1], conducts[n + 1], conducts[n - stride], conducts[n + stride])
+                > WET
+                and not settled
+            )
         cohesion = _open_column(columns, i, excess, opening)
         for k in range(rows if 0 < passes <= last_pass else 0):
             n = start + k
-            conducts[n] += trust * (min(max(floor[n] + max(opening[k], 0.0), 0.5 * old[n]), widest) - conducts[n])
+            conducts[n] += trust * (
+                min(max(floor[n] + max(opening[k], 0.0), 0.5 * old[n]), widest) - conducts[n]
+            )
         flipped = passes > 0 and _revise(columns, i, excess, opening, cohesion, wet)
         for k in range(rows if 0 < passes <= 3 and not columns.thin[i] else 0):
             gain = min(opening[k] / columns.critical[k], 1.0) - columns.broken[i, k]

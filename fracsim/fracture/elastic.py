@@ -24,7 +24,9 @@ class ElasticWidths:
         self.mesh, self.datum, self.dry_pressure = mesh, rock.stress, rock.pore_pressure
         self.modulus = rock.youngs_modulus / (1 - rock.poisson_ratio**2)
         self.stiffness = stiffness_matrix(mesh.nz, mesh.dz, self.modulus)
-        self.toughness, self.leakoff, self.spurt = (layered(keys, name) for name in ("toughness", "leakoff", "spurt"))
+        self.toughness, self.leakoff, self.spurt = (
+            layered(keys, name) for name in ("toughness", "leakoff", "spurt")
+        )
         # A cell's cohesion falls linearly to nothing at the critical width, so that its work is K²/E'.
         self.strength = self.toughness / np.sqrt(2 * mesh.dz)
         self.critical = np.sqrt(8 * mesh.dz) * self.toughness / self.modulus + WET
@@ -78,7 +80,9 @@ class ElasticWidths:
 
     def check(self, state: State) -> None:
         if state.memory["reach"] >= self.mesh.nx - 0.5:
-            raise PhysicalStop("the fracture reached the far end of the grid; lengthen the grid (grid.length)")
+            raise PhysicalStop(
+                "the fracture reached the far end of the grid; lengthen the grid (grid.length)"
+            )
 
     def measure(self, state: State) -> dict[str, float]:
         mesh, reach = self.mesh, float(state.memory["reach"])
@@ -105,8 +109,12 @@ class _Opening:
         self._fields = np.array([state.width, state.width, np.zeros(mesh.size)])
         self.width, self.flow_width, self.give = self._fields
         self.live, self.least_inlet = np.ones(mesh.size, bool), model.seed_width(rate)
-        self.flow_width[mesh.well] = self.least_inlet * model.inlets  # so that the cells beside them count as wet
-        self.columns = count = min(int(np.flatnonzero(state.width > WET).max(initial=0)) // mesh.stride + 2, mesh.nx)
+        self.flow_width[mesh.well] = (
+            self.least_inlet * model.inlets
+        )  # so that the cells beside them count as wet
+        self.columns = count = min(
+            int(np.flatnonzero(state.width > WET).max(initial=0)) // mesh.stride + 2, mesh.nx
+        )
         self.blocks, self._widest = model.kept[-1][:count], 2 * (state.width.max() + self.least_inlet)
 
         packs = mesh.cells(floor)[:count]
@@ -123,7 +131,9 @@ class _Opening:
         rows = self._broken[behind]
         toughness = rows @ model.toughness / rows.sum()
         ahead = np.arange(count) - tip
-        self._plateau = (ahead >= 0) * 2 * toughness / np.sqrt(np.pi * mesh.dz * rows.sum()) * (1 + PLATEAU_SLOPE * ahead)
+        self._plateau = (
+            (ahead >= 0) * 2 * toughness / np.sqrt(np.pi * mesh.dz * rows.sum()) * (1 + PLATEAU_SLOPE * ahead)
+        )
         closing = model.stress + model.strength * (1 - self._broken[:count])
         self._columns = Columns(
             model.stiffness,
@@ -153,7 +163,9 @@ class _Opening:
         exposed = np.where(fresh, self._broken[:count] > 0.5, exposure)
         capacity, low, high = np.zeros(mesh.size), np.zeros(mesh.size), np.zeros(mesh.size)
         leaked = mesh.cells(self._state.leaked)[:count]
-        mesh.cells(capacity)[:count] = carter_capacity(leaked, exposed, model.leakoff, model.spurt, self._state.time, dt)
+        mesh.cells(capacity)[:count] = carter_capacity(
+            leaked, exposed, model.leakoff, model.spurt, self._state.time, dt
+        )
         window = 0.25 * PLATEAU_SLOPE * self._plateau[:, None] + 100.0
         mesh.cells(low)[:count] = np.where(fresh, opening_pressure - window, model.pore)
         mesh.cells(high)[:count] = np.where(fresh, opening_pressure, (model.pore + model.stress) / 2)
@@ -162,7 +174,9 @@ class _Opening:
     def respond(self, pressure: Array, factor_change: float, settled: bool, start: int, stop: int) -> int:
         stride, old = self._model.mesh.stride, self._state.width
         first, last = max(start // stride - 1, 0), min(stop // stride - 1, self.columns)
-        return respond_columns(self._columns, pressure, self._floor, old, self._widest, self._fields, settled, first, last)
+        return respond_columns(
+            self._columns, pressure, self._floor, old, self._widest, self._fields, settled, first, last
+        )
 
     def finish(self, width: Array) -> tuple[Array, dict[str, Array]]:
         model, mesh, memory = self._model, self._model.mesh, self._state.memory
@@ -172,7 +186,9 @@ class _Opening:
         broken = np.maximum(self._broken, np.minimum(cells / model.critical, 1))
         through = cells[: self.columns].any(axis=1) & ((self._plateau == 0) | ~self._columns.filling)
         largest = np.maximum(memory["largest"], cells.sum(axis=1))
-        seed = np.maximum(memory["seed"], self.least_inlet * model.perforated.sum())  # a first column's volume
+        seed = np.maximum(
+            memory["seed"], self.least_inlet * model.perforated.sum()
+        )  # a first column's volume
         return exposure, {
             "seed": seed,
             "broken": broken,

@@ -78,7 +78,10 @@ class GivenWidths:
         scale = max(before.width.sum(), after.width.sum())
         if before.width.sum() == 0:
             return 0.0
-        return float(np.abs(after.width - before.width).sum() / (scale + 1e-3 * after.leaked.sum())) / _WIDTH_CHANGE
+        return (
+            float(np.abs(after.width - before.width).sum() / (scale + 1e-3 * after.leaked.sum()))
+            / _WIDTH_CHANGE
+        )
 
     def check(self, state: State) -> None:
         """Given widths set no end of their own."""
@@ -116,7 +119,11 @@ class _Opening:
         self._given, self._floor = given * joined, np.where(joined, floor, state.width)
         self._exposure = np.maximum(state.exposure, joined)
         self.live = joined | ~mesh.real
-        self.columns = mesh.nx if model.outlet_cells.size else max(int(np.flatnonzero(wet).max(initial=0)) // mesh.stride, 1)
+        self.columns = (
+            mesh.nx
+            if model.outlet_cells.size
+            else max(int(np.flatnonzero(wet).max(initial=0)) // mesh.stride, 1)
+        )
         capacity = np.zeros(mesh.size)
         if model.leaks:
             capacity = carter_capacity(state.leaked, 1.0 * joined, model.leakoff, model.spurt, state.time, dt)

@@ -16,7 +16,14 @@ from ..solver.stepper import Simulation
 from .variables import FORMAT_VERSION
 
 Frame = dict[str, Any]
-_EVENTS = ("screen_out_time", "screen_out_x", "screen_out_z", "closure_time", "pump_stop_time", "max_pressure_time")
+_EVENTS = (
+    "screen_out_time",
+    "screen_out_x",
+    "screen_out_z",
+    "closure_time",
+    "pump_stop_time",
+    "max_pressure_time",
+)
 _EXTREMES = ("shut_in_time", "efficiency_at_shut_in", "peak_well_pressure")
 _COUNTS = ("steps", "rejected_steps", "linear_solves", "steps_with_held_closure")
 
@@ -33,7 +40,7 @@ def _ratio(above: Array, below: Array) -> Array:
 
 def _flow_fields(simulation: Simulation, state: State) -> Frame:
     mesh, width = simulation.mesh, simulation.mesh.cells(state.width)
-    pressure = mesh.cells(state.pressure) + simulation.boundaries.offset(mesh.z)
+    pressure = mesh.cells(state.pressure) + simulation.offset(state, mesh.z)
     if simulation.elastic:  # a shut cell holds no fluid, and its pressure in the solver is only a device
         pressure = np.where(width > 0, pressure, simulation.model.dry_pressure)
     else:
@@ -53,10 +60,14 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
     solids = each.sum(axis=-1)
     phi = _ratio(solids, width)
     if phi.max() > limit * (1 + 1e-9):
-        raise RunError(f"the proppant exceeds its packing limit at t = {state.time:.6g} s; this is a fault of fracsim")
+        raise RunError(
+            f"the proppant exceeds its packing limit at t = {state.time:.6g} s; this is a fault of fracsim"
+        )
     phi = np.minimum(phi, limit)  # rounding alone
     proppants = simulation.case.keys.proppants.values()
-    permeability = np.array([grain.permeability or pack_permeability(grain.diameter, limit) for grain in proppants])
+    permeability = np.array(
+        [grain.permeability or pack_permeability(grain.diameter, limit) for grain in proppants]
+    )
     pack = solids / limit * (each @ (1 / grains["diameter"]) >= limit)
     fluids = np.maximum(mesh.cells(state.fluids), 0)
     fields = {
@@ -65,7 +76,8 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
         "propped_width": pack,
         # Permeability goes as d², so this is the mix of Sauter's mean diameter.
         "conductivity": pack * _ratio(solids, each @ permeability**-0.5) ** 2,
-        "concentration_by_fluid": _ratio(fluids, fluids.sum(axis=-1, keepdims=True)) * ((1 - phi) * (width > 0))[..., None],
+        "concentration_by_fluid": _ratio(fluids, fluids.sum(axis=-1, keepdims=True))
+        * ((1 - phi) * (width > 0))[..., None],
     }
     if grains.size:
         fields["concentration_by_proppant"] = _ratio(each, solids[..., None]) * phi[..., None]
@@ -105,7 +117,11 @@ def _budgets(simulation: Simulation, state: State) -> Frame:
         "outflow_by_fluid": outflow[:count],
     }
     if held.size:
-        series.update(volume_by_proppant=held, injected_by_proppant=injected[count:], outflow_by_proppant=outflow[count:])
+        series.update(
+            volume_by_proppant=held,
+            injected_by_proppant=injected[count:],
+            outflow_by_proppant=outflow[count:],
+        )
     return series
 
 
@@ -122,7 +138,9 @@ def _well(simulation: Simulation, state: State) -> Frame:
         "well_pressure": simulation.well_pressure(state),
     }
     if simulation.elastic:
-        series["net_pressure"] = state.well_pressure - simulation.model.closure_stress(simulation.boundaries.well_height)
+        series["net_pressure"] = state.well_pressure - simulation.model.closure_stress(
+            simulation.boundaries.well_height
+        )
     return series
 
 

@@ -12,7 +12,9 @@ from .variables import VARIABLES, attributes
 class OutputInMemory:
     """Takes the same calls as `OutputFile`."""
 
-    def create(self, coordinates: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], keep: int = 0) -> None:
+    def create(
+        self, coordinates: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], keep: int = 0
+    ) -> None:
         self._coordinates, self._attrs, self._frames = coordinates, attrs, [first]
 
     def append(self, frame: dict[str, Any]) -> None:

@@ -67,7 +67,9 @@ class OutputFile:
     def __init__(self, path: Path) -> None:
         self.path = path
 
-    def create(self, coordinates: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], keep: int = 0) -> None:
+    def create(
+        self, coordinates: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], keep: int = 0
+    ) -> None:
         """Start the file with the frame `first`, or with the first `keep` frames of the file that is there."""
         with replacing(self.path) as partial:
             # Built in memory, since netCDF cannot be trusted to close a file on a full disk.

@@ -135,7 +135,9 @@ def flux_integrals(profile: Array, flow_index: float, yield_number: float) -> tu
         excess = before[EXCESS] + centre * (after[EXCESS] - before[EXCESS])
         fluidity = before[FLUIDITY] + centre * (after[FLUIDITY] - before[FLUIDITY])
         stress = low + centre * rise + yield_number
-        weight = 2 * rate * fluidity / stress * (after[POSITION] - before[POSITION])  # 1/(F·T) = 1/(η_s·stress)
+        weight = (
+            2 * rate * fluidity / stress * (after[POSITION] - before[POSITION])
+        )  # 1/(F·T) = 1/(η_s·stress)
         first += weight * s * s
         second += weight * s * excess
         third += weight * excess * excess

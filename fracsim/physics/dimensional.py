@@ -55,8 +55,20 @@ def fluxes(
     The gradient is that of the true fluid pressure, in Pa/m, with z upward: still slurry has
     gradient_z = −ρ·g. The other arguments are in SI units too; `method` is that of `flux_functions`.
     """
-    given = (width, concentration, gradient_x, gradient_z, diameter, consistency, yield_stress, fluid_density, proppant_density)
-    w, phi, px, pz, d, k, tau, light, heavy = np.broadcast_arrays(*(np.asarray(values, float) for values in given))
+    given = (
+        width,
+        concentration,
+        gradient_x,
+        gradient_z,
+        diameter,
+        consistency,
+        yield_stress,
+        fluid_density,
+        proppant_density,
+    )
+    w, phi, px, pz, d, k, tau, light, heavy = np.broadcast_arrays(
+        *(np.asarray(values, float) for values in given)
+    )
     least = {"width": (w, 0), "yield_stress": (tau, 0), "diameter": (d, 1e-12), "consistency": (k, 1e-12)}
     least |= {"the gradient": (px + pz, -np.inf), "fluid_density": (light, 0), "proppant_density": (heavy, 0)}  # type: ignore[dict-item]
     for name, (values, low) in least.items():
@@ -69,7 +81,11 @@ def fluxes(
     drive, seep = np.hypot(drive_x, drive_z), np.hypot(drive_x, seep_z)
     moves = (drive > 0) & (w > 0)
     size = np.where(moves, drive, 1.0)
-    state = (weight / size * moves, np.arctan2(np.abs(drive_x), drive_z), 2 * tau / (size * np.where(moves, w, 1.0)))
+    state = (
+        weight / size * moves,
+        np.arctan2(np.abs(drive_x), drive_z),
+        2 * tau / (size * np.where(moves, w, 1.0)),
+    )
     q = flux_functions(phi, state[0], state[1], n, state[2], method, suspension=suspension)
 
     law = (d, k, n, tau)

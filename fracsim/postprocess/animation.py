@@ -29,7 +29,10 @@ class _Scene:
         self._canvas = FigureCanvasAgg(self._figure)
         top, bottom = (part.subplots() for part in self._figure.subfigures(2, height_ratios=(5, 3)))
         painter = Painter(result, field, units)
-        self._view, self.scales = FieldView(result, top, painter, units), list(filter(None, (painter.scale, painter.pack_scale)))
+        self._view, self.scales = (
+            FieldView(result, top, painter, units),
+            list(filter(None, (painter.scale, painter.pack_scale))),
+        )
         self._curve = np.array(plot_treatment(result, bottom, units=units).lines[0].get_data())
         self._curve[1] = np.clip(self._curve[1], *bottom.get_ylim())
         self._marker = bottom.plot([], [], "o", color=RED, mec="white", ms=9, clip_on=False)[0]
@@ -38,9 +41,9 @@ class _Scene:
         self._view.show(0)
         self._canvas.draw()
         self._figure.set_layout_engine("none")
-        box = bottom.get_position()
+        box, left = bottom.get_position(), max(top.get_position().x0, 0.065)
         for ax in bottom.figure.axes:  # under the field, whatever room the layout left
-            ax.set_position((top.get_position().x0 + 0.005, box.y0, box.x1 - top.get_position().x0 - 0.015, box.height))
+            ax.set_position((left, box.y0, box.x1 - left - 0.01, box.height))
         for artist in self._moving:
             artist.set_animated(True)
         self._view.moving[-1].set_text(" ")
@@ -72,7 +75,9 @@ class _Palette:
     def __call__(self, pixels: Array) -> Image.Image:
         codes = pixels.view("<u4")[..., 0] & 0xFFFFFF
         new = np.unique(codes[self._index[codes] < 0])
-        distances = sum((((new[:, None] >> 8 * part) & 255) - self._colours[:, part]) ** 2 for part in range(3))
+        distances = sum(
+            (((new[:, None] >> 8 * part) & 255) - self._colours[:, part]) ** 2 for part in range(3)
+        )
         self._index[new] = np.argmin(distances, axis=1)
         picture = Image.fromarray(self._index[codes].astype(np.uint8))
         picture.putpalette(self._colours.ravel().tolist())
@@ -83,7 +88,14 @@ def _write_gif(scene: _Scene, indices: list[int], path: Path, fps: float) -> Non
     pictures = map(_Palette(scene.scales), map(scene.picture, indices))
     delays = [max(round(1000 / fps), 20)] * (len(indices) - 1) + [2000]
     next(pictures).save(
-        path, "GIF", save_all=True, append_images=pictures, duration=delays if indices[1:] else 2000, loop=0, optimize=False, comment=MAKER
+        path,
+        "GIF",
+        save_all=True,
+        append_images=pictures,
+        duration=delays if indices[1:] else 2000,
+        loop=0,
+        optimize=False,
+        comment=MAKER,
     )
 
 
@@ -92,7 +104,9 @@ def _write_mp4(scene: _Scene, indices: list[int], path: Path, fps: float) -> Non
 
     options = ["-metadata", f"comment={MAKER}", "-f", "mp4"]
     try:
-        writer = imageio_ffmpeg.write_frames(str(path), _SIZE, pix_fmt_in="rgba", fps=fps, quality=7, output_params=options)
+        writer = imageio_ffmpeg.write_frames(
+            str(path), _SIZE, pix_fmt_in="rgba", fps=fps, quality=7, output_params=options
+        )
         writer.send(None)
     except RuntimeError as error:
         raise RunError(f"ffmpeg cannot be started ({error}). Write a .gif instead") from None

@@ -21,7 +21,10 @@ def as_text(text: str) -> str:
 
 def write_table(path: Path, columns: Mapping[str, Iterable[Any]]) -> None:
     """Write columns as CSV. Excel reads UTF-8 only after a byte-order mark, so one is added if it matters."""
-    cells = [[as_text(v) if isinstance(v, str) else "" if v != v else v for v in (name, *column)] for name, column in columns.items()]
+    cells = [
+        [as_text(v) if isinstance(v, str) else "" if v != v else v for v in (name, *column)]
+        for name, column in columns.items()
+    ]
     plain = all(cell.isascii() for column in cells for cell in column if isinstance(cell, str))
     with path.open("w", newline="", encoding="utf-8" if plain else "utf-8-sig") as file:
         csv.writer(file).writerows(zip(*cells, strict=True))
@@ -55,9 +58,15 @@ def export_csv(
         data = result[name]
         unit, size = heading_and_size(str(name), data.attrs["units"], units)
         kind = next((dimension for dimension in data.dims if dimension in ("fluid", "proppant")), None)
-        parts = {f"{name} {label}": data.sel({kind: label}) for label in result[kind].values} if kind else {name: data}
+        parts = (
+            {f"{name} {label}": data.sel({kind: label}) for label in result[kind].values}
+            if kind
+            else {name: data}
+        )
         for heading, part in parts.items():
-            columns[f"{heading}{unit}"] = (part.variable.set_dims(dict(rows.sizes)).values.ravel() / size).tolist()
+            columns[f"{heading}{unit}"] = (
+                part.variable.set_dims(dict(rows.sizes)).values.ravel() / size
+            ).tolist()
         columns.setdefault("stage_name", stages)
     with saving(path, (".csv",), overwrite) as partial:
         write_table(partial, columns)

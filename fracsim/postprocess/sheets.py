@@ -31,7 +31,9 @@ def sheet(size: tuple[float, float], title: str = "") -> Figure:
 def save_figure(figure: Figure, path: str | os.PathLike[str], overwrite: bool) -> None:
     with saving(path, (".png", ".pdf", ".svg"), overwrite) as partial:
         kind = os.fspath(path)[-3:].lower()
-        figure.savefig(partial, format=kind, dpi=120, metadata={"Software" if kind == "png" else "Creator": MAKER})
+        figure.savefig(
+            partial, format=kind, dpi=120, metadata={"Software" if kind == "png" else "Creator": MAKER}
+        )
 
 
 def plot_overview(
@@ -49,7 +51,10 @@ def plot_overview(
 
 
 def _snapshots(figure: Any, result: xr.Dataset, field: str, times: Sequence[float], units: str) -> None:
-    painter, axes = Painter(result, field, units), figure.subplots(len(times), sharex=True, squeeze=False)[:, 0]
+    painter, axes = (
+        Painter(result, field, units),
+        figure.subplots(len(times), sharex=True, squeeze=False)[:, 0],
+    )
     for ax, time in zip(axes, times, strict=True):
         view = FieldView(result, ax, painter, units, bars=False)
         view.show(frame_index(result, time))
@@ -76,11 +81,15 @@ def comparison_sheet(results: Mapping[str, xr.Dataset], field: str, time: float 
     top, bottom = figure.subfigures(2, height_ratios=(2.3 * len(results), 3.4))
     axes = top.subplots(len(results), squeeze=False)[:, 0]
     for ax, (name, result) in zip(axes, results.items(), strict=True):
-        plot_field(result, ax, field=field, time=time, units=units).set_title(name, loc="right", parse_math=False)
+        plot_field(result, ax, field=field, time=time, units=units).set_title(
+            name, loc="right", parse_math=False
+        )
     longest = max(ax.get_xlim()[1] for ax in axes)
     for ax in axes:
         ax.set_xlim(0, longest)
-    pressure = "net_pressure" if all("net_pressure" in result for result in results.values()) else "well_pressure"
+    pressure = (
+        "net_pressure" if all("net_pressure" in result for result in results.values()) else "well_pressure"
+    )
     for ax, variable in zip(bottom.subplots(1, 3), (pressure, "half_length", "propped_area"), strict=True):
         charts.plot_comparison(results, ax, variable=variable, units=units)
     return figure

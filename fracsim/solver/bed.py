@@ -144,7 +144,12 @@ def erode(
                     cell.stress / SHEAR_RATE**cell.flow_index,
                     cell.flow_index, cell.yield_stress, materials.gravity,
                 )  # fmt: skip
-                rate = load * width[node] / (mesh.area * bed) * min(passage[source, k], 1.0 if leaves else passage[target, k])
+                rate = (
+                    load
+                    * width[node]
+                    / (mesh.area * bed)
+                    * min(passage[source, k], 1.0 if leaves else passage[target, k])
+                )
                 share += rate * store[source, k] / bed
                 amount = store[source, k] * min(rate * time, 1.0, max(room, 0.0) / bed)
                 store[source, k] -= amount

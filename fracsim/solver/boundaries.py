@@ -50,7 +50,11 @@ class Boundaries:
     def idle_pressure(self, pressure: Array, cells: Array) -> float | None:
         """The pressure of a well that takes and gives nothing: that of its inlets, by what each conducts."""
         mesh, column = self._mesh, self._mesh.cells(cells)[0]
-        weights = mesh.span[mesh.well, EAST] * column["width"] ** 3 * (column["open"] * column["ease"] ** 2 + 1e-6)
+        weights = (
+            mesh.span[mesh.well, EAST] * column["width"] ** 3 * (column["open"] * column["ease"] ** 2 + 1e-6)
+        )
         if weights.sum() == 0:
             return None
-        return float(np.average(mesh.cells(pressure)[0] - self.head(column, self.well_height), weights=weights))
+        return float(
+            np.average(mesh.cells(pressure)[0] - self.head(column, self.well_height), weights=weights)
+        )

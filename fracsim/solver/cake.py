@@ -21,7 +21,15 @@ _THINNEST = 0.01  # of the cell
 
 @kernel
 def press(
-    suspended: Array, settled: Array, pressed: Array, width: Array, faces: Array, cells: Array, materials: Materials, mesh: Mesh, dt: float
+    suspended: Array,
+    settled: Array,
+    pressed: Array,
+    width: Array,
+    faces: Array,
+    cells: Array,
+    materials: Materials,
+    mesh: Mesh,
+    dt: float,
 ) -> None:
     """After a step: add to each cake the grains that its filtrate has left, and form and release cakes."""
     for node in range(mesh.stride, cells.size):
@@ -29,7 +37,9 @@ def press(
         for k in range(suspended.shape[1]):
             loose += suspended[node, k]
             cake += settled[node, k]
-            mass += (suspended[node, k] + settled[node, k]) * (materials.grains[k].density - cells[node].density)
+            mass += (suspended[node, k] + settled[node, k]) * (
+                materials.grains[k].density - cells[node].density
+            )
         most = materials.packing_limit * width[node]
         # Less than one layer of grains is no pack.
         packed = loose + cake >= FULL * most and cells[node].fullness > 0.5
@@ -44,7 +54,9 @@ def press(
         seepage /= max(abs(mass) * materials.gravity / max(loose + cake, 1e-30), _LEAST_WEIGHT)
         was = pressed[node]
         pressed[node] = seepage > (_RELEASES if was else _PRESSES) and (packed or cake > _THINNEST * most)
-        laid = 1.0 if packed else min(materials.packing_limit * filtrate / max(most - loose - cake, 1e-30), 1.0)
+        laid = (
+            1.0 if packed else min(materials.packing_limit * filtrate / max(most - loose - cake, 1e-30), 1.0)
+        )
         for k in range(suspended.shape[1] if was or pressed[node] else 0):
             moved = laid * suspended[node, k] if pressed[node] else -settled[node, k]
             suspended[node, k] -= moved
@@ -53,7 +65,15 @@ def press(
 
 @kernel
 def push(
-    suspended: Array, settled: Array, pressed: Array, most: Array, passage: Array, slurry: Array, limit: float, mesh: Mesh, total: Array
+    suspended: Array,
+    settled: Array,
+    pressed: Array,
+    most: Array,
+    passage: Array,
+    slurry: Array,
+    limit: float,
+    mesh: Mesh,
+    total: Array,
 ) -> None:
     """In a sub-step: let the flow push cakes on, into room that opens ahead. Adds to the faces' `total`.
 
@@ -64,7 +84,12 @@ def push(
         if not pressed[giver]:
             continue
         west, south = giver - mesh.stride, giver - 1
-        ways = ((giver, EAST, giver + mesh.stride), (giver, NORTH, giver + 1), (west, EAST, west), (south, NORTH, south))
+        ways = (
+            (giver, EAST, giver + mesh.stride),
+            (giver, NORTH, giver + 1),
+            (west, EAST, west),
+            (south, NORTH, south),
+        )
         anchors = False
         for owner, side, taker in ways:
             anchors |= slurry[owner, side] * (taker - giver) > 0 and not pressed[taker]

@@ -18,7 +18,9 @@ PUSH, PULL = 0, 1
 
 
 @kernel
-def eliminate(links: Array, diagonal: Array, blocks: Array, scale: float, well: float, inverses: Array, first: int) -> None:
+def eliminate(
+    links: Array, diagonal: Array, blocks: Array, scale: float, well: float, inverses: Array, first: int
+) -> None:
     """Invert the blocks from the column `first` on. The matrix is the stencil, `diagonal` and `scale`·`blocks`.
 
     If `well` is not 0, it is 1/Σpush over the inlets, and the well's pressure is eliminated: the rate is held.
@@ -40,7 +42,9 @@ def eliminate(links: Array, diagonal: Array, blocks: Array, scale: float, well: 
                     block[k, j] = -push * inverses[i - 1, k, j] * pulls[j]
             for j in range(nz if blocks.size else 0):
                 block[k, j] += scale * blocks[i, k, j]
-            around = links[node, EAST, PUSH] + pulls[k] + links[node, NORTH, PUSH] + links[node - 1, NORTH, PULL]
+            around = (
+                links[node, EAST, PUSH] + pulls[k] + links[node, NORTH, PUSH] + links[node - 1, NORTH, PULL]
+            )
             block[k, k] += around * (1 + 1e-14) + diagonal[node]
             if k + 1 < nz:
                 block[k, k + 1] -= links[node, NORTH, PULL]

@@ -45,11 +45,19 @@ def _coarsen(fine: Array, along: int, up: int) -> Array:
 @inner
 def _relax(level: Array, i: int, colour: int) -> None:
     """Gauss-Seidel on one colour of a chequerboard, in one column."""
-    x, before, after, right, inverse = level[_GUESS, i], level[_GUESS, i - 1], level[_GUESS, i + 1], level[_RIGHT, i], level[_INVERSE, i]
+    x, before, after, right, inverse = (
+        level[_GUESS, i],
+        level[_GUESS, i - 1],
+        level[_GUESS, i + 1],
+        level[_RIGHT, i],
+        level[_INVERSE, i],
+    )
     east, west, north, one = level[EAST, i], level[EAST, i - 1], level[NORTH, i], np.uint64(1)
     for row in range(1 + ((i + colour) & 1), x.size - 1, 2):
         k = np.uint64(row)
-        beside = east[k] * after[k] + west[k] * before[k] + north[k] * x[k + one] + north[k - one] * x[k - one]
+        beside = (
+            east[k] * after[k] + west[k] * before[k] + north[k] * x[k + one] + north[k - one] * x[k - one]
+        )
         x[k] = (right[k] + beside) * inverse[k]
 
 
@@ -59,7 +67,12 @@ def _times(level: Array, vector: Array, i: int, out: Array) -> None:
     x, before, after, diagonal = vector[i], vector[i - 1], vector[i + 1], level[_DIAGONAL, i]
     east, west, north = level[EAST, i], level[EAST, i - 1], level[NORTH, i]
     for k in range(x.size - 2):
-        beside = east[k + 1] * after[k + 1] + west[k + 1] * before[k + 1] + north[k + 1] * x[k + 2] + north[k] * x[k]
+        beside = (
+            east[k + 1] * after[k + 1]
+            + west[k + 1] * before[k + 1]
+            + north[k + 1] * x[k + 2]
+            + north[k] * x[k]
+        )
         out[k + 1] = diagonal[k + 1] * x[k + 1] - beside
 
 
@@ -96,9 +109,17 @@ def _ascend(fine: Array, coarse: Array, along: int, up: int) -> None:
 
 
 @kernel
-def _advance(level: Array, well: float, direction: Array, product: Array, out: Array, last: float) -> tuple[float, float]:
+def _advance(
+    level: Array, well: float, direction: Array, product: Array, out: Array, last: float
+) -> tuple[float, float]:
     """One step of conjugate gradients. Returns residual·guess, and the sum of |residual| after the step."""
-    residual, guess, way, image, x = level[_RIGHT].ravel(), level[_GUESS].ravel(), direction.ravel(), product.ravel(), out.ravel()
+    residual, guess, way, image, x = (
+        level[_RIGHT].ravel(),
+        level[_GUESS].ravel(),
+        direction.ravel(),
+        product.ravel(),
+        out.ravel(),
+    )
     size = curvature = left = fed = 0.0
     for n in range(x.size):
         size += residual[n] * guess[n]
@@ -124,7 +145,11 @@ class Multigrid:
 
     def __init__(self, links: Array, diagonal: Array, well: float, aspect: float) -> None:
         level = np.zeros((7, *diagonal.shape))
-        level[EAST], level[NORTH], level[_OWN, 1:-1, 1:-1] = links[..., EAST, PUSH], links[..., NORTH, PUSH], diagonal[1:-1, 1:-1]
+        level[EAST], level[NORTH], level[_OWN, 1:-1, 1:-1] = (
+            links[..., EAST, PUSH],
+            links[..., NORTH, PUSH],
+            diagonal[1:-1, 1:-1],
+        )
         _finish(level)
         self._well, self._levels, self._merges = well, [level], []
         while level.shape[2] - 2 > _COARSEST_ROWS:
@@ -142,7 +167,10 @@ class Multigrid:
     def solve(self, right: Array, target: float) -> Array | None:
         """The solution, to a sum of |residual| below `target`. None if it does not come soon."""
         levels, last = self._levels, self._levels[-1]
-        pairs = [(fine, coarse, *merge) for fine, coarse, merge in zip(levels, levels[1:], self._merges, strict=False)]
+        pairs = [
+            (fine, coarse, *merge)
+            for fine, coarse, merge in zip(levels, levels[1:], self._merges, strict=False)
+        ]
         levels[0][_RIGHT] = right
         (direction, product, out), size, left = np.zeros((3, *right.shape)), 1.0, np.abs(right).sum()
         for _ in range(_MOST_ITERATIONS):

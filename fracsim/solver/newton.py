@@ -23,7 +23,14 @@ def _drive(face: Record, pressure: Array, low: int, high: int) -> float:
 
 @kernel
 def move_points(
-    faces: Array, through: Array, pressure: Array, stride: int, leap: float, sums: Array, start: int, stop: int
+    faces: Array,
+    through: Array,
+    pressure: Array,
+    stride: int,
+    leap: float,
+    sums: Array,
+    start: int,
+    stop: int,
 ) -> None:
     """Take the fluxes of the linear solve, and move each point to the drive that its pressures give.
 
@@ -36,7 +43,10 @@ def move_points(
             if face.span == 0:
                 continue
             face.flux = through[node, side]
-            face.point = _drive(face, pressure, node, node + (1 if side == NORTH else stride)) - face.damping * face.flux
+            face.point = (
+                _drive(face, pressure, node, node + (1 if side == NORTH else stride))
+                - face.damping * face.flux
+            )
             flows = face.threshold == 0 or face.mobility > 0
             if is_linear(face) or (flows and abs(face.flux - face.at_point) < 0.3 * abs(face.at_point)):
                 continue
@@ -61,7 +71,12 @@ def gather_drives(faces: Array, cells: Array, stride: int, drives: Array, start:
                     drive += share * face.point * (face.cake == 0)
                     seep += min(share, 0.5) * (face.stretch * face.point + face.lift) * (face.cake == 0)
             drives[node, side], drives[node, 3 + side] = drive, seep
-        cell.drive_x, cell.drive_z, cell.seep_x, cell.seep_z = drives[node, 0], drives[node, 1], drives[node, 3], drives[node, 4]
+        cell.drive_x, cell.drive_z, cell.seep_x, cell.seep_z = (
+            drives[node, 0],
+            drives[node, 1],
+            drives[node, 3],
+            drives[node, 4],
+        )
 
 
 @inner
@@ -137,7 +152,9 @@ def linearise(
 
 
 @kernel
-def check_valves(faces: Array, through: Array, shut: Array, may_shut: bool, may_open: bool, sums: Array) -> bool:
+def check_valves(
+    faces: Array, through: Array, shut: Array, may_shut: bool, may_open: bool, sums: Array
+) -> bool:
     """Shut the inlets that would flow back into the well, and add the others' mismatch. True if any has changed."""
     changed = False
     for node in range(shut.size):

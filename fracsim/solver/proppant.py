@@ -69,17 +69,25 @@ def face_values(
                 if gap[node - stride] > 0 and gap[node + stride] > 0:
                     along = limited_slope(groups, node, stride, twin) * part
                 # On a pack, a slope would steepen Kynch's fan into a false shock.
-                if gap[node - 1] > 0 and gap[node + 1] > 0 and max(total[node - 1], total[node + 1]) < 0.9 * limit:
+                if (
+                    gap[node - 1] > 0
+                    and gap[node + 1] > 0
+                    and max(total[node - 1], total[node + 1]) < 0.9 * limit
+                ):
                     up = limited_slope(groups, node, 1, twin) * part
                 # Half a sub-step of the cell's own waves, and of drying by leak-off.
                 fullness = total[node] / limit
                 waves = along * (carried[node - stride, EAST] + carried[node, EAST])
                 waves += up * (carried[node - 1, NORTH] + carried[node, NORTH])
-                change = phi[node, k] * leak[node] - 0.5 * waves * (1 + routes[node, EAST].lead * (1 - 2 * fullness))
+                change = phi[node, k] * leak[node] - 0.5 * waves * (
+                    1 + routes[node, EAST].lead * (1 - 2 * fullness)
+                )
                 if up != 0:
                     rise = 0.5 * up / phi[node, k]
                     top = (1 + rise) * settle(materials.settling, mix, node, k, fullness * (1 + rise), SPEED)
-                    bottom = (1 - rise) * settle(materials.settling, mix, node, k, fullness * (1 - rise), SPEED)
+                    bottom = (1 - rise) * settle(
+                        materials.settling, mix, node, k, fullness * (1 - rise), SPEED
+                    )
                     change += dt * phi[node, k] * routes[node, NORTH].settling * (top - bottom)
                 shift = 0.5 * change / gap[node]
             for side in (EAST, NORTH):
@@ -91,7 +99,14 @@ def face_values(
 
 @kernel
 def face_amounts(
-    values: Array, routes: Array, carried: Array, passage: Array, mix: Array, materials: Materials, mesh: Mesh, dt: float
+    values: Array,
+    routes: Array,
+    carried: Array,
+    passage: Array,
+    mix: Array,
+    materials: Materials,
+    mesh: Mesh,
+    dt: float,
 ) -> Array:
     """What would pass each face in a sub-step, as [node, face, proppant], if every cell had room."""
     size, count, limit = values.shape[0], materials.grains.size, materials.packing_limit

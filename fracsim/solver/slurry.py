@@ -74,7 +74,15 @@ def mix_fluids(fluids: Array, kinds: Array, fallback: Array) -> Array:
 
 @kernel
 def describe_cells(
-    cells: Array, flow_width: Array, width: Array, mix: Array, suspended: Array, settled: Array, pressed: Array, drives: Array, materials: Materials
+    cells: Array,
+    flow_width: Array,
+    width: Array,
+    mix: Array,
+    suspended: Array,
+    settled: Array,
+    pressed: Array,
+    drives: Array,
+    materials: Materials,
 ) -> None:
     """Fill in what is fixed over a step. The mixing rule is linear in n, τ0, ρ and log k."""
     fluids, grains, limit = materials.fluids, materials.grains, materials.packing_limit
@@ -86,7 +94,12 @@ def describe_cells(
     for node in range(cells.size):
         cell = cells[node]
         cell.width, cell.sag = flow_width[node], drives[node, 2]
-        cell.drive_x, cell.drive_z, cell.seep_x, cell.seep_z = drives[node, 0], drives[node, 1], drives[node, 3], drives[node, 4]
+        cell.drive_x, cell.drive_z, cell.seep_x, cell.seep_z = (
+            drives[node, 0],
+            drives[node, 1],
+            drives[node, 3],
+            drives[node, 4],
+        )
         n = logarithm = yield_stress = density = 0.0
         for f in range(fluids.size):
             n += mix[node, f] * fluids[f].flow_index
@@ -118,7 +131,9 @@ def describe_cells(
             cell.open, cell.phi = 1.0, limit
         elif pressed[node]:
             cell.cake = 1 - cell.open
-        if n != last_n:  # for unit stresses, in units where the speed d·SHEAR_RATE and the diameter are both 1
+        if (
+            n != last_n
+        ):  # for unit stresses, in units where the speed d·SHEAR_RATE and the diameter are both 1
             last_n, (hindrance, threshold, resistance) = n, _drag_law(limit, 1.0, 1.0, n, 1.0)
         cell.pack_speed = hindrance * cell.diameter * SHEAR_RATE
         cell.pack_yield = limit * threshold * yield_stress / cell.diameter
@@ -132,7 +147,9 @@ def close_cells(cells: Array, mix: Array, tables: Tables, slack: float, start: i
         cell = cells[node]
         n, upward, gradient, number = cell.flow_index, cell.drive_z + cell.sag, 0.0, 0.0
         moved = (cell.drive_x - cell.seen_x) ** 2 + (upward - cell.seen_z) ** 2
-        if slack > 0 and (cell.phi >= _PACKED * tables.packing_limit or moved < slack**2 * (cell.drive_x**2 + upward**2)):
+        if slack > 0 and (
+            cell.phi >= _PACKED * tables.packing_limit or moved < slack**2 * (cell.drive_x**2 + upward**2)
+        ):
             continue
         cell.seen_x, cell.seen_z = cell.drive_x, upward
         if cell.phi > _CLEAN or cell.yield_stress > 0:
@@ -141,8 +158,8 @@ def close_cells(cells: Array, mix: Array, tables: Tables, slack: float, start: i
         if cell.phi <= _CLEAN:
             cell.ease, cell.resistance, cell.threshold = 1.0, cell.stress, cell.yield_stress
             cell.sag = cell.slump = 0.0
-            # The first grains to arrive ride at the speed of the mid-plane.
-            cell.lead = (2 * n + 1) / (n + 1 + n * min(number, 1.0)) - 1 if tables.migrates else 0.0
+            # For grains that arrive within the step: the dilute limit, in which φ goes as s^(−1/2).
+            cell.lead = n / (3 * n + 2) * max(1 - number, 0.0) if tables.migrates else 0.0
             continue
         gravity, cosine = abs(cell.buoyancy) / gradient, np.sign(cell.buoyancy) * upward / gradient
         ease = lead = sag = slump = threshold = total = 0.0
@@ -163,5 +180,7 @@ def close_cells(cells: Array, mix: Array, tables: Tables, slack: float, start: i
         cell.resistance = cell.stress / (cell.ease**2 + 1e-12)
         if n < 1:
             gap = stretch - 1  # a series saves the power where the sag is slight
-            cell.resistance *= 1 + (1 - n) * gap * (1 - 0.5 * n * gap) if abs(gap) < 0.02 else stretch ** (1 - n)
+            cell.resistance *= (
+                1 + (1 - n) * gap * (1 - 0.5 * n * gap) if abs(gap) < 0.02 else stretch ** (1 - n)
+            )
         cell.threshold = cell.yield_stress * stretch / (threshold / total + 1e-12)

@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Values
 from ..case.load import Case
 from ..case.pump import Pumped
 from ..errors import RunError
@@ -55,7 +55,10 @@ class Simulation:
     def initial_state(self) -> State:
         mesh, keys, materials = self.mesh, self.case.keys, self.materials
         width, memory = self.model.start()
-        fluids, suspended = np.zeros((mesh.size, materials.fluids.size)), np.zeros((mesh.size, materials.grains.size))
+        fluids, suspended = (
+            np.zeros((mesh.size, materials.fluids.size)),
+            np.zeros((mesh.size, materials.grains.size)),
+        )
         weight = 0.0
         if keys.initial.concentration.amount:
             density = materials.grains["density"][0]
@@ -75,7 +78,9 @@ class Simulation:
             pressed=np.zeros(mesh.size, bool),
             leaked=np.zeros(mesh.size),
             exposure=1.0 * (width > 0),
-            pressure=mesh.field(self.model.dry_pressure - self.boundaries.offset(mesh.z) if self.elastic else pressure),
+            pressure=mesh.field(
+                self.model.dry_pressure - self.boundaries.offset(mesh.z) if self.elastic else pressure
+            ),
             well_pressure=self.model.closure_stress(self.boundaries.well_height),
             slurry_flux=np.zeros((mesh.size, 2)),
             proppant_flux=np.zeros((mesh.size, 2)),
@@ -87,9 +92,17 @@ class Simulation:
             memory=memory,
         )
 
+    def offset(self, state: State, z: Values) -> Values:
+        """What turns the solver's pressure at a height into the true one.
+
+        Given widths with no outlet fix only differences of pressure. Its mean is then taken as 0.
+        """
+        adrift = not (self.elastic or self.case.keys.outlets) and state.width.any()
+        return self.boundaries.offset(z) - (np.average(state.pressure, weights=state.width) if adrift else 0)
+
     def well_pressure(self, state: State) -> float:
         """The true pressure in the well, at the inlets' mid-height."""
-        return float(state.well_pressure + self.boundaries.offset(self.boundaries.well_height))
+        return float(state.well_pressure + self.offset(state, self.boundaries.well_height))
 
     def _pumped(self, state: State, end: float) -> Pumped:
         """What goes into one wing."""
@@ -118,7 +131,9 @@ class Simulation:
         rate, weight = pumped.slurry / dt, 0.0
         fallback = np.eye(materials.fluids.size)[0]
         if rate > 0:
-            mass = pumped.fluids @ materials.fluids["density"] + pumped.proppants @ materials.grains["density"]
+            mass = (
+                pumped.fluids @ materials.fluids["density"] + pumped.proppants @ materials.grains["density"]
+            )
             weight = (mass / pumped.slurry - materials.fluids["density"][0]) * materials.gravity
             fallback = pumped.fluids / pumped.fluids.sum()
         mix, floor = mix_fluids(state.fluids, materials.fluids, fallback), self._floor(state)
@@ -133,14 +148,23 @@ class Simulation:
         moves = materials.mixes or pumped.proppants.any() or state.suspended.any()
         if moves and state.width.any():
             rates = transport.rates
-            excess = max(excess, dt * rates.fronts / _FRONT_COURANT, dt * max(rates.bulk, rates.settling) / _BULK_COURANT)
+            excess = max(
+                excess,
+                dt * rates.fronts / _FRONT_COURANT,
+                dt * max(rates.bulk, rates.settling) / _BULK_COURANT,
+            )
         excess /= scale
         forced = excess > _REJECT
         if forced and dt > 1.001 * self._least_step(state):
             return None, excess
         moved = transport.run(state, dt)
         notes = state.notes.copy()
-        for name, count in (("steps", 1), ("linear_solves", flow.solves), ("steps_with_held_closure", flow.held), ("forced_time", forced * dt)):
+        for name, count in (
+            ("steps", 1),
+            ("linear_solves", flow.solves),
+            ("steps_with_held_closure", flow.held),
+            ("forced_time", forced * dt),
+        ):
             notes[name] = notes.get(name, 0) + count
         return replace(
             after,
@@ -192,7 +216,14 @@ class Simulation:
                 step = dt * share
             else:
                 after.notes["rejected_steps"] = after.notes.get("rejected_steps", 0) + rejected
-                return replace(after, step=min(step * _GROWTH, max(dt / max(excess, 1e-9), self._least_step(state)), self.case.interval))
+                return replace(
+                    after,
+                    step=min(
+                        step * _GROWTH,
+                        max(dt / max(excess, 1e-9), self._least_step(state)),
+                        self.case.interval,
+                    ),
+                )
         raise InletBlocked if blocked else RunError(self._explain(state, trouble))
 
     def _share_within_limit(self, before: State, after: State) -> float:

@@ -27,7 +27,14 @@ def _take_links(faces: Array, links: Array, start: int) -> None:
 
 @kernel
 def _residual(
-    through: Array, content: Array, width: Array, leak: Array, active: Array, scale: float, stride: int, start: int
+    through: Array,
+    content: Array,
+    width: Array,
+    leak: Array,
+    active: Array,
+    scale: float,
+    stride: int,
+    start: int,
 ) -> Array:
     """The volume rate that each node from `start` on fails to place."""
     out = np.zeros(active.size)
@@ -44,12 +51,18 @@ def _apply(links: Array, change: Array, stride: int, through: Array, pressure: A
         pressure[node] += change[node]
         if abs(pressure[node]) > bound and node >= stride:
             pressure[node] = np.copysign(bound, pressure[node])
-        through[node, EAST] += links[node, EAST, PUSH] * change[node] - links[node, EAST, PULL] * change[node + stride]
-        through[node, NORTH] += links[node, NORTH, PUSH] * change[node] - links[node, NORTH, PULL] * change[node + 1]
+        through[node, EAST] += (
+            links[node, EAST, PUSH] * change[node] - links[node, EAST, PULL] * change[node + stride]
+        )
+        through[node, NORTH] += (
+            links[node, NORTH, PUSH] * change[node] - links[node, NORTH, PULL] * change[node + 1]
+        )
 
 
 class System:
-    def __init__(self, mesh: Mesh, faces: Array, opening: Opening, state: State, dt: float, rate: float) -> None:
+    def __init__(
+        self, mesh: Mesh, faces: Array, opening: Opening, state: State, dt: float, rate: float
+    ) -> None:
         """`faces` ends with the column after the last live one."""
         self._mesh, self._faces, self._opening, self._rate = mesh, faces, opening, rate
         self._scale, size = mesh.area / dt, faces.shape[0]
@@ -62,7 +75,11 @@ class System:
         self._links, self.through = np.zeros((size, 2, 2)), np.zeros((size, 2))
         self._inverses: Array | None = None
         self._multigrid: Multigrid | None = None
-        self.pressure, self.well_pressure, self.factor_change = state.pressure.copy(), state.well_pressure, 0.0
+        self.pressure, self.well_pressure, self.factor_change = (
+            state.pressure.copy(),
+            state.well_pressure,
+            0.0,
+        )
         self._anchor = None
         if opening.shape is not None:  # only differences of pressure count: hold the well, or one cell, at 0
             if rate == 0:
@@ -72,12 +89,23 @@ class System:
 
     def _unplaced(self, through: Array, start: int) -> Array:
         opening, stride = self._opening, self._mesh.stride
-        return _residual(through, self._content, opening.width, opening.leak.amount, self._active, self._scale, stride, start)
+        return _residual(
+            through,
+            self._content,
+            opening.width,
+            opening.leak.amount,
+            self._active,
+            self._scale,
+            stride,
+            start,
+        )
 
     def imbalance(self, flux: Array) -> tuple[float, int]:
         """The volume that these fluxes fail to place, as a share of all that the job has handled; and where."""
         missed = np.abs(self._unplaced(flux, 0))
-        return (missed.sum() + abs(self._rate - flux[self._mesh.well, EAST].sum())) / self._handled, int(missed.argmax())
+        return (missed.sum() + abs(self._rate - flux[self._mesh.well, EAST].sum())) / self._handled, int(
+            missed.argmax()
+        )
 
     def _factorise(self, column: int) -> None:
         """Take the faces' new slopes from this column of nodes on. Column 0 is the well."""
@@ -91,7 +119,10 @@ class System:
         inlets = self._links[mesh.well, EAST, PUSH].sum()
         self._well = 1 / inlets if inlets > 0 and opening.shape is None else 0.0
         if self._inverses is None and mesh.nz > _MULTIGRID_ROWS and not opening.blocks.size:
-            links, diagonal = self._links.reshape(-1, mesh.stride, 2, 2), self._diagonal.reshape(-1, mesh.stride)
+            links, diagonal = (
+                self._links.reshape(-1, mesh.stride, 2, 2),
+                self._diagonal.reshape(-1, mesh.stride),
+            )
             self._multigrid = Multigrid(links, diagonal, self._well, mesh.dx / mesh.dz)
         else:
             self._eliminate(column)
@@ -99,7 +130,15 @@ class System:
     def _eliminate(self, column: int) -> None:
         if self._inverses is None:
             self._inverses, column = np.empty((self._opening.columns, self._mesh.nz, self._mesh.nz)), 0
-        eliminate(self._links, self._diagonal, self._opening.blocks, self._scale, self._well, self._inverses, max(column - 1, 0))
+        eliminate(
+            self._links,
+            self._diagonal,
+            self._opening.blocks,
+            self._scale,
+            self._well,
+            self._inverses,
+            max(column - 1, 0),
+        )
 
     def _invert(self, right: Array, column: int, target: float) -> Array:
         if self._inverses is None:
@@ -114,7 +153,12 @@ class System:
 
     def solve(self, column: int, changed: int) -> None:
         """One linear solve. The laws are new from `column` on, and their slopes are taken from `changed` on."""
-        mesh, shape, bound, size = self._mesh, self._opening.shape, self._opening.pressure_bound, self._softness.size
+        mesh, shape, bound, size = (
+            self._mesh,
+            self._opening.shape,
+            self._opening.pressure_bound,
+            self._softness.size,
+        )
         if changed < size // mesh.stride:
             self._factorise(changed)
         inlet_cells = slice(mesh.stride + 1, mesh.stride + 1 + mesh.nz)
@@ -126,7 +170,9 @@ class System:
 
         def drawn(change: Array) -> float:
             """What a change of pressure takes from the inflow of the well, or of the anchor."""
-            return float(pull @ change[inlet_cells] if self._anchor is None else self._grip * change[self._anchor])
+            return float(
+                pull @ change[inlet_cells] if self._anchor is None else self._grip * change[self._anchor]
+            )
 
         if shape is None:
             change[mesh.well] = rise = (missing + drawn(change)) * self._well

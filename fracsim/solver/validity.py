@@ -52,14 +52,21 @@ def warnings(state: State, measures: dict[str, float], case: Case) -> list[str]:
             "the fracture's length. Compare with physics.closure: uniform."
         )
     if (gravity := mean_beyond("gravity", solids)) and keys.physics.closure == "fit":
-        found.append(f"The gravity number is about {gravity:.3g}, and the fit ends at 2. Use physics.closure: table.")
+        found.append(
+            f"The gravity number is about {gravity:.3g}, and the fit ends at 2. Use physics.closure: table."
+        )
     if keys.fracture.model == "elastic" and measures["half_length"] < measures["fracture_height"]:
         found.append(
             "The fracture is higher than its half-length, and independent elastic columns hold only for a "
             "long one. Expect too much width for the net pressure."
         )
-    if case.widths is None and 0 < (columns := measures["half_length"] * keys.grid.nx / keys.grid.length) < LEAST_COLUMNS:
-        found.append(f"The grid is too coarse: {columns:.0f} columns span the fracture. Raise grid.nx, or lower grid.length.")
+    if (
+        case.widths is None
+        and 0 < (columns := measures["half_length"] * keys.grid.nx / keys.grid.length) < LEAST_COLUMNS
+    ):
+        found.append(
+            f"The grid is too coarse: {columns:.0f} columns span the fracture. Raise grid.nx, or lower grid.length."
+        )
     if abs(measures.get("width_factor", 1) - 1) > 0.2:
         found.append(
             f"The given widths end up scaled by {measures['width_factor']:.3g}, to hold the volume that was "

@@ -27,7 +27,9 @@ def _row(path: Path | None, fault: str) -> dict[str, Any]:
     if path is not None and path.exists():
         with suppress(OSError, KeyError):
             series, attrs = read_series(path)
-            row |= figures(series, attrs) | {name: " ".join(attrs.get(name, "").splitlines()) for name in _TEXTS}
+            row |= figures(series, attrs) | {
+                name: " ".join(attrs.get(name, "").splitlines()) for name in _TEXTS
+            }
             row["output"] = f"{path.parent.name}/{path.name}"
     return row | ({"status": f"failed: {fault}"} if fault else {})
 
@@ -49,11 +51,23 @@ def summarise(variants: list[Variant], paths: list[Path | None], faults: list[st
         texts = [variant.values.get(key, "") for variant in variants]
         numbers = None if key == "name" or key.endswith("mesh") else _typed_numbers(texts)
         attrs = {"long_name": key, "varied": 1} | ({"units": numbers[1] or "1"} if numbers else {})
-        variables[re.sub(r"[/\x00-\x1f]", "_", key)] = ("case", numbers[0] if numbers else np.array(texts, object), attrs)
+        variables[re.sub(r"[/\x00-\x1f]", "_", key)] = (
+            "case",
+            numbers[0] if numbers else np.array(texts, object),
+            attrs,
+        )
     for name in _TEXTS:
-        variables[name] = ("case", np.array([row[name] for row in rows], object), {"long_name": name.replace("_", " ")})
+        variables[name] = (
+            "case",
+            np.array([row[name] for row in rows], object),
+            {"long_name": name.replace("_", " ")},
+        )
     for name, figure in FIGURES.items():
-        variables[name] = ("case", [row[name] for row in rows], {"units": figure.units, "long_name": figure.long_name})
+        variables[name] = (
+            "case",
+            [row[name] for row in rows],
+            {"units": figure.units, "long_name": figure.long_name},
+        )
     return xr.Dataset(variables, {"case": np.arange(1, len(rows) + 1)}, {"format_version": FORMAT_VERSION})
 
 
@@ -64,27 +78,58 @@ def _unit_suffix(data: xr.DataArray, form: str) -> str:
 def _plot(table: xr.Dataset, title: str, units: str) -> Any:
     """Each figure against the first varied key, with a line for each combination of the others."""
     varied = [table[name] for name in table.data_vars if "varied" in table[name].attrs]
-    along, others = varied[0], [] if varied[0].name == "name" else [key for key in varied[1:] if key.name != "name"]
-    groups = np.array(
-        [", ".join(f"{key.name} = {key.values[i]}{_unit_suffix(key, ' {}')}" for key in others) for i in range(along.size)]
+    along, others = (
+        varied[0],
+        [] if varied[0].name == "name" else [key for key in varied[1:] if key.name != "name"],
     )
-    x = along.values if along.dtype.kind == "f" else np.array([list(dict.fromkeys(along.values)).index(v) for v in along.values])
-    names = ("screen_out_time", "peak_net_pressure", "half_length", "propped_length", "mean_conductivity", "efficiency")
+    groups = np.array(
+        [
+            ", ".join(f"{key.name} = {key.values[i]}{_unit_suffix(key, ' {}')}" for key in others)
+            for i in range(along.size)
+        ]
+    )
+    x = (
+        along.values
+        if along.dtype.kind == "f"
+        else np.array([list(dict.fromkeys(along.values)).index(v) for v in along.values])
+    )
+    names = (
+        "screen_out_time",
+        "peak_net_pressure",
+        "half_length",
+        "propped_length",
+        "mean_conductivity",
+        "efficiency",
+    )
     if table["peak_net_pressure"].isnull().all():
-        names = ("peak_well_pressure", "propped_length", "propped_height", "propped_area", "mean_conductivity", "efficiency")
+        names = (
+            "peak_well_pressure",
+            "propped_length",
+            "propped_height",
+            "propped_area",
+            "mean_conductivity",
+            "efficiency",
+        )
     figure = sheet((12, 7), title)
     for ax, name in zip(figure.subplots(2, 3, sharex=True).flat, names, strict=True):
         unit = unit_for(FIGURES[name].kind, float(table[name].fillna(0).max()), units)
         lines = []
         for group in dict.fromkeys(groups):
             picked = np.flatnonzero(groups == group)[np.argsort(x[groups == group], kind="stable")]
-            lines += ax.plot(x[picked], table[name].values[picked] / unit.size, "o-" if along.dtype.kind == "f" else "o")
+            lines += ax.plot(
+                x[picked], table[name].values[picked] / unit.size, "o-" if along.dtype.kind == "f" else "o"
+            )
         ax.set_ylabel(unit.label(FIGURES[name].long_name))
         ax.set_xlabel(f"{along.name}{_unit_suffix(along, ' ({})')}", parse_math=False)
         ax.grid(alpha=0.25)
         ax.tick_params(labelbottom=True)
         if along.dtype.kind != "f":
-            ax.set_xticks(np.unique(x), [text[:24] for text in dict.fromkeys(along.values)], parse_math=False, rotation=20)
+            ax.set_xticks(
+                np.unique(x),
+                [text[:24] for text in dict.fromkeys(along.values)],
+                parse_math=False,
+                rotation=20,
+            )
     if others and len(lines) <= 12:
         plain_legend(ax, lines, list(dict.fromkeys(groups)))
     return figure

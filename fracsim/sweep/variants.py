@@ -29,7 +29,9 @@ class Variant(NamedTuple):
         """A name that changes with anything that the run depends on."""
         assert self.case
         tree = self.case.keys.model_dump(mode="json", exclude={"fracture": {"file"}})
-        digest = hashlib.sha256(json.dumps([__version__, self.case.name, tree]).encode() + self.case.pump.segments.tobytes())
+        digest = hashlib.sha256(
+            json.dumps([__version__, self.case.name, tree]).encode() + self.case.pump.segments.tobytes()
+        )
         digest.update(self.case.widths.digest() if self.case.widths else b"")
         return digest.hexdigest()[:12]
 
@@ -40,8 +42,12 @@ def split_values(key: str, text: str) -> list[str]:
     if not (values and all(values)):
         raise CaseError(f"--vary {key}: needs values, as in --vary {key}=1,2,3.")
     bare = [value for value in values if re.fullmatch(r"[-+\d.eE]+", value) and re.search("[1-9]", value)]
-    if bare and any(re.fullmatch(r"[-+\d.]+(?:[eE][-+]?\d+)? ?(?![eE][-+\d])[^\W\d].*", value) for value in values):
-        raise CaseError(f"--vary {key}: {bare[0]} has no unit, and others have. Give each its unit, with no thousands separator.")
+    if bare and any(
+        re.fullmatch(r"[-+\d.]+(?:[eE][-+]?\d+)? ?(?![eE][-+\d])[^\W\d].*", value) for value in values
+    ):
+        raise CaseError(
+            f"--vary {key}: {bare[0]} has no unit, and others have. Give each its unit, with no thousands separator."
+        )
     return values
 
 
@@ -50,8 +56,14 @@ def read_cases(path: Path) -> list[dict[str, str]]:
     for sheet in read_sheets(path):
         for _, cells in islice(sheet.rows, 100):
             matches = {i: _HEADING.fullmatch(cell) for i, cell in enumerate(cells) if cell}
-            headings = {i: m for i, m in matches.items() if m and re.split(r"[.\[]", m[1])[0] in Keys.model_fields}
-            if not headings or len(headings) < len(matches) or any(re.search("[,;\t|]", m[1]) for m in headings.values()):
+            headings = {
+                i: m for i, m in matches.items() if m and re.split(r"[.\[]", m[1])[0] in Keys.model_fields
+            }
+            if (
+                not headings
+                or len(headings) < len(matches)
+                or any(re.search("[,;\t|]", m[1]) for m in headings.values())
+            ):
                 continue
             if len({match[1] for match in headings.values()}) < len(headings):
                 raise CaseError(f"{path}: two columns have the same key. Keep one.")
@@ -59,15 +71,24 @@ def read_cases(path: Path) -> list[dict[str, str]]:
             for number, row in islice((row for row in sheet.rows if any(row[1])), limits.VARIANTS + 1):
                 filled = {i: cell for i, cell in enumerate(row) if cell}
                 if filled.keys() - headings.keys() or NO_VALUE in row:
-                    raise CaseError(f"{path}, row {number}: has a cell with no heading or no value. Has a comma split a number?")
-                with_unit = {i: f"{cell} {headings[i][2] or ''}" if cell[-1].isdigit() else cell for i, cell in filled.items()}
+                    raise CaseError(
+                        f"{path}, row {number}: has a cell with no heading or no value. Has a comma split a number?"
+                    )
+                with_unit = {
+                    i: f"{cell} {headings[i][2] or ''}" if cell[-1].isdigit() else cell
+                    for i, cell in filled.items()
+                }
                 cases.append({headings[i][1]: cell.strip() for i, cell in with_unit.items()})
             if cases:
                 return cases
-    raise CaseError(f"{path}: holds no cases. Head each column with a key path, such as 'rock.leakoff', with rows below.")
+    raise CaseError(
+        f"{path}: holds no cases. Head each column with a key path, such as 'rock.leakoff', with rows below."
+    )
 
 
-def build_variants(path: Path, fixed: dict[str, Any], grid: dict[str, list[str]], rows: list[dict[str, str]]) -> list[Variant]:
+def build_variants(
+    path: Path, fixed: dict[str, Any], grid: dict[str, list[str]], rows: list[dict[str, str]]
+) -> list[Variant]:
     """Every row with every point of the grid. Raises CaseError if none of them is a valid case."""
     if len(rows) * math.prod(map(len, grid.values())) > limits.VARIANTS:
         raise CaseError(f"the sweep has more than the limit of {limits.VARIANTS:,} cases. Use fewer values.")
@@ -75,7 +96,9 @@ def build_variants(path: Path, fixed: dict[str, Any], grid: dict[str, list[str]]
     for row, point in product(rows, product(*grid.values())):
         values = row | dict(zip(grid, point, strict=True))
         try:
-            overrides = fixed | {key: text if key == "name" else parse_value(text, key) for key, text in values.items()}
+            overrides = fixed | {
+                key: text if key == "name" else parse_value(text, key) for key, text in values.items()
+            }
             variants.append(Variant(values, load_case(path, overrides), ""))
         except CaseError as error:
             variants.append(Variant(values, None, " ".join(str(error).splitlines())))

@@ -51,7 +51,9 @@ class Columns:
                 f"{path}: has no row of headings with a rate. Head the columns as in "
                 "'Slurry Rate (bpm)', 'Clean Vol (bbl)' and 'Prop Conc (ppa)'."
             )
-        self._sheet, (self._headings, rows) = max(found, key=lambda one: sum(h.role is not None for h in one[1][0]))
+        self._sheet, (self._headings, rows) = max(
+            found, key=lambda one: sum(h.role is not None for h in one[1][0])
+        )
         if not self._sheet.delimiter:
             self._sheet, (self._headings, rows) = found[0]
         self._index = self._pick_columns()
@@ -65,7 +67,13 @@ class Columns:
     def _pick_columns(self) -> dict[str, int]:
         index: dict[str, int] = {}
         for position, heading in enumerate(self._headings):
-            if heading.role in index and heading.role not in ("name", "number", "time", "elapsed", "proppant"):
+            if heading.role in index and heading.role not in (
+                "name",
+                "number",
+                "time",
+                "elapsed",
+                "proppant",
+            ):
                 raise CaseError(
                     f"{self.path}: '{self._headings[index[heading.role]].text}' and '{heading.text}' "
                     f"could both be the {heading.role}. Rename the one that is not meant."
@@ -76,7 +84,9 @@ class Columns:
             index["concentration"] = index["downhole concentration"]
         for heading in self._headings if "concentration" not in index else ():
             if may_be_proppant(heading):
-                raise CaseError(f"{self.path}: is '{heading.text}' the concentration? If so, head it 'Prop Conc (ppa)'.")
+                raise CaseError(
+                    f"{self.path}: is '{heading.text}' the concentration? If so, head it 'Prop Conc (ppa)'."
+                )
         return index
 
     def _is_data(self, cells: list[str]) -> bool:
@@ -106,7 +116,9 @@ class Columns:
                     seen.setdefault(decimal_mark(split_number(cell)[0]) or "", cell)
         seen.pop("", None)
         if len(seen) > 1:
-            raise CaseError(f"{self.path}: has both '{seen['.']}' and '{seen[',']}'. Use one decimal mark throughout.")
+            raise CaseError(
+                f"{self.path}: has both '{seen['.']}' and '{seen[',']}'. Use one decimal mark throughout."
+            )
         # Spreadsheets separate by commas only where the decimal mark is a point.
         return next(iter(seen), "." if self._sheet.delimiter == "," else None)
 
@@ -141,9 +153,13 @@ class Columns:
             raise either_way(number)
         value = to_float(number, mark)
         if not unit and value:
-            raise ValueError(f"has no unit; add it to the heading, as in '{heading.text} ({kind.others.split(',')[0].split(' or')[0]})'")
+            raise ValueError(
+                f"has no unit; add it to the heading, as in '{heading.text} ({kind.others.split(',')[0].split(' or')[0]})'"
+            )
         by_mass = kind is LOADING and not is_unit(unit, units.NUMBER)
-        return value * units.unit_size(unit, kind if by_mass or kind is not LOADING else units.NUMBER), by_mass
+        return value * units.unit_size(
+            unit, kind if by_mass or kind is not LOADING else units.NUMBER
+        ), by_mass
 
     def ramps(self, role: str) -> tuple[Array, Array]:
         """Each row's two ends in SI units, NaN where it is empty; and whether they are masses per volume."""
@@ -155,7 +171,9 @@ class Columns:
             ramp = _RAMP.fullmatch(cell) if KINDS[role] in (LOADING, units.RATE) else None
             try:
                 ends = (f"{ramp[1]} {split_number(ramp[2])[1]}", ramp[2]) if ramp else (cell, cell)
-                (first, _), (last, by_mass) = (self._value(end, role, isinstance(cell, Exact)) for end in ends)
+                (first, _), (last, by_mass) = (
+                    self._value(end, role, isinstance(cell, Exact)) for end in ends
+                )
             except ValueError as error:
                 raise self.fault(row, role, str(error)) from None
             known[cell] = first, last, by_mass
@@ -167,10 +185,16 @@ class Columns:
 
     def reading(self, kind: str) -> list[tuple[str, ...]]:
         """How the table was read, column by column."""
-        mark = {".": ", decimal points", ",": ", decimal commas"}.get(self._mark or "", "") * bool(self._sheet.delimiter)
-        rows: list[tuple[str, ...]] = [("(file)", f"{kind} in {len(self.rows):,} rows, {self._sheet.description}{mark}")]
+        mark = {".": ", decimal points", ",": ", decimal commas"}.get(self._mark or "", "") * bool(
+            self._sheet.delimiter
+        )
+        rows: list[tuple[str, ...]] = [
+            ("(file)", f"{kind} in {len(self.rows):,} rows, {self._sheet.description}{mark}")
+        ]
         for position, heading in enumerate(self._headings):
-            role = next((role for role, index in self._index.items() if index == position and role in self.used), None)
+            role = next(
+                (role for role, index in self._index.items() if index == position and role in self.used), None
+            )
             unit = f", in {heading.unit}" if heading.unit and role in KINDS else ""
             if heading.text:
                 rows.append((heading.text, f"{self.used[role]}{unit}" if role else "not used"))
