@@ -36,15 +36,14 @@ def profile(name):
         shares[next(part for part, modules in PARTS.items() if module in modules or not modules)] += (
             own / stats.total_tt
         )
-    return [f"{shares[part]:.0%}" for part in PARTS] + [
-        f"{attrs[count]:,}" for count in ("steps", "linear_solves")
-    ]
+    return [f"{shares[part]:.0%}" for part in PARTS] + [f"{attrs[count]:,}" for count in ("steps", "linear_solves")]
 
 
 def machine():
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
+    name = model[1] if model else platform.machine()
+    return f"{name}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
 
 
 def main(names):
@@ -57,18 +56,15 @@ def main(names):
     for work in (work for work in WORKS if work.__name__ in names or not names):
         with tempfile.TemporaryDirectory() as folder:
             for result in work(Path(folder)):
-                target = f"{'at least' if result.at_least else 'at most'} {result.target:g}{'' if result.met else ' **missed**'}"
-                lines.append(
-                    f"| {result.work} | {result.measured} | {result.baseline} | {result.ratio:.3g}{result.unit} | {target} |"
-                )
+                target = f"at {'least' if result.at_least else 'most'} {result.target:g}"
+                ratio, missed = f"{result.ratio:.3g}{result.unit}", "" if result.met else " **missed**"
+                lines.append(f"| {result.work} | {result.measured} | {result.baseline} | {ratio} | {target}{missed} |")
                 print(lines[-1], flush=True)
     if names:
         return
     lines += ["", "| where the time goes | slot | screen-out |", "| --- | --- | --- |"]
     labels = [*PARTS, "(count of steps)", "(count of linear solves, most of a few columns only)"]
-    lines += [
-        f"| {' | '.join(row)} |" for row in zip(labels, profile("slot"), profile("screen_out"), strict=True)
-    ]
+    lines += [f"| {' | '.join(row)} |" for row in zip(labels, profile("slot"), profile("screen_out"), strict=True)]
     page = HERE.parent / "docs/performance.md"
     start, _, rest = page.read_text("utf-8").partition("## Results\n")
     page.write_text(f"{start}## Results\n\n" + "\n".join(lines) + rest[rest.index("\n## ") - 1 :], "utf-8")

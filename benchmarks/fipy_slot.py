@@ -28,9 +28,7 @@ def run():
     sinking = inside * mobility * WEIGHT * phi.faceValue * down
     continuity = fipy.DiffusionTerm(mobility) == (sinking + inflow).divergence
     velocity = fipy.FaceVariable(mesh, rank=1)
-    transport = (
-        fipy.TransientTerm() + fipy.ExplicitUpwindConvectionTerm(velocity) == -(INLET * inflow).divergence
-    )
+    transport = fipy.TransientTerm() + fipy.ExplicitUpwindConvectionTerm(velocity) == -(INLET * inflow).divergence
     stokes = WEIGHT * DIAMETER**2 / (18 * VISCOSITY)
 
     began, clock, steps = time.perf_counter(), 0.0, 0

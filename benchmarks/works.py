@@ -45,9 +45,7 @@ def least(*actions, rounds=3):
 
 def command(folder, *arguments, **environment):
     """Run a command, and return what it printed."""
-    return subprocess.run(
-        arguments, cwd=folder, env=os.environ | environment, capture_output=True, check=True
-    ).stdout
+    return subprocess.run(arguments, cwd=folder, env=os.environ | environment, capture_output=True, check=True).stdout
 
 
 def run_arguments(case, *settings):
@@ -69,7 +67,8 @@ def run_command(folder, case, *settings, **environment):
 
 def peak_memory(folder, case, *settings):
     """In MB. A small process starts the run, since a child's peak begins at its parent's size."""
-    watch = "import resource as r, subprocess as s, sys; s.check_call(sys.argv[1:]); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    watch = "import resource as r, subprocess as s, sys; s.check_call(sys.argv[1:]);"
+    watch += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
     peak = int(command(folder, sys.executable, "-c", watch, *run_arguments(case, *settings)))
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
@@ -82,9 +81,7 @@ def load(name, overrides=None):
 
 def slot(folder):
     case = load("slot")
-    theirs, ours = np.min(
-        [(fipy_slot.run()[0], least(lambda: fracsim.run(case))[0]) for _ in range(2)], axis=0
-    )
+    theirs, ours = np.min([(fipy_slot.run()[0], least(lambda: fracsim.run(case))[0]) for _ in range(2)], axis=0)
     yield Result(
         "Slot, 200×50 cells",
         f"{ours:.2f} s",
@@ -101,8 +98,7 @@ def screen_out(folder):
     lines = (scipy.sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], (count, count)) for count in (50, 200))
     matrix = scipy.sparse.kronsum(*lines, format="csc")
     ours, hundred = least(
-        lambda: fracsim.run(case),
-        lambda: [scipy.sparse.linalg.spsolve(matrix, np.ones(10_000)) for _ in range(100)],
+        lambda: fracsim.run(case), lambda: [scipy.sparse.linalg.spsolve(matrix, np.ones(10_000)) for _ in range(100)]
     )
     yield Result(
         "Screen-out and closure, 200×40 cells",
@@ -133,12 +129,8 @@ def more_cells(folder):
 
 
 def more_frames(folder):
-    few, many = (
-        peak_memory(folder, HERE / "slot.yaml", f"output.interval={interval}") for interval in (10, 1)
-    )
-    yield Result(
-        "Peak memory with 301 frames", f"{many:.0f} MB", f"with 31 frames, {few:.0f} MB", many / few, 1.1
-    )
+    few, many = (peak_memory(folder, HERE / "slot.yaml", f"output.interval={interval}") for interval in (10, 1))
+    yield Result("Peak memory with 301 frames", f"{many:.0f} MB", f"with 31 frames, {few:.0f} MB", many / few, 1.1)
 
 
 def start_up(folder):
@@ -146,9 +138,7 @@ def start_up(folder):
         run_command(folder, HERE / "slot.yaml", "grid.nx=20", "grid.nz=5")
 
     ours, imports = least(
-        tiny,
-        lambda: command(folder, sys.executable, "-c", "import numpy, scipy.sparse, xarray, numba"),
-        rounds=7,
+        tiny, lambda: command(folder, sys.executable, "-c", "import numpy, scipy.sparse, xarray, numba"), rounds=7
     )
     yield Result(
         "`fracsim run` on 20×5 cells",

@@ -9,16 +9,7 @@ from .errors import CaseError, RunError
 from .lazy import lazy_names
 
 __version__ = "0.1.0"
-__all__ = [
-    "CaseError",
-    "RunError",
-    "closures",
-    "flux_functions",
-    "load_case",
-    "postprocess",
-    "rheology",
-    "run",
-]
+__all__ = ["CaseError", "RunError", "closures", "flux_functions", "load_case", "postprocess", "rheology", "run"]
 __getattr__ = lazy_names(
     __name__,
     case__load=["load_case"],

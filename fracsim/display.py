@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .case.units import BARREL, DARCY, FOOT, GALLON, POUND, PSI
 
 _INCH = FOOT / 12
-_TIMES = {"s": 1, "min": 60, "h": 3600}
+_TIMES = {"s": 1.0, "min": 60, "h": 3600}
 
 # For each kind of quantity: its SI units, then its field units, each from small to large.
 _UNITS: dict[str, tuple[dict[str, float], dict[str, float]]] = {

@@ -34,4 +34,5 @@ def inner(function: _Function) -> _Function:
     The solver's kernels call nothing else. One that called a kernel would round differently when
     fresh and when loaded from the cache, and a resumed run would drift from an unbroken one.
     """
-    return cast(_Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))

@@ -66,12 +66,7 @@ def morris_boulay(
 
 
 def boyer(
-    concentration: ArrayLike,
-    *,
-    flowing_limit: float = 0.585,
-    mu_1: float = 0.32,
-    mu_2: float = 0.7,
-    i_0: float = 0.005,
+    concentration: ArrayLike, *, flowing_limit: float = 0.585, mu_1: float = 0.32, mu_2: float = 0.7, i_0: float = 0.005
 ) -> Rheology:
     """Boyer, Guazzelli and Pouliquen (2011). No compaction."""
     phi, crowding = _fractions(concentration, flowing_limit, flowing_limit)
@@ -99,7 +94,7 @@ def dagois_bohy(
     mu_0: float = 0.3,
     normal_coefficient: float = 0.75,
 ) -> Rheology:
-    """Dagois-Bohy and others (2015), fitted for φ above 0.45. No compaction. The table gives no φ_m: this is Boyer's."""
+    """Dagois-Bohy and others (2015), fitted for φ above 0.45. No compaction. φ_m is Boyer's: the table has none."""
     phi, crowding = _fractions(concentration, flowing_limit, flowing_limit)
     shear = normal_coefficient * (beta_0 + alpha_0 * crowding + mu_0 * crowding**2)
     return _rheology(phi < flowing_limit, shear, normal_coefficient * crowding**2, mu_0)

@@ -39,9 +39,7 @@ class _Run:
     def _checkpoint(self) -> None:
         if isinstance(self._output, OutputFile):
             began = time.monotonic()
-            write_checkpoint(
-                self._output.path, Checkpoint(self._state, self._frames, self._case.interval), self._case
-            )
+            write_checkpoint(self._output.path, Checkpoint(self._state, self._frames, self._case.interval), self._case)
             self._next_checkpoint = began + (time.monotonic() - began) / _CHECKPOINT_SHARE
 
     def _annotate(self, attrs: dict[str, Any]) -> None:
@@ -54,9 +52,7 @@ class _Run:
         attrs = frames.job_attributes(simulation) | self._events | {"status": "running"}
         if isinstance(self._output, OutputFile) and not self._frames:
             checkpoint_path(self._output.path).unlink(missing_ok=True)
-        self._output.create(
-            frames.coordinates(simulation), attrs, frames.frame(simulation, state), self._frames
-        )
+        self._output.create(frames.coordinates(simulation), attrs, frames.frame(simulation, state), self._frames)
         self._frames = max(self._frames, 1)
         self._checkpoint()
 
@@ -64,9 +60,7 @@ class _Run:
         end, interval = self._case.pump.duration, self._case.interval
         while self._state.time < end * (1 - 1e-12):
             due = self._frames * interval
-            state = self._simulation.advance(
-                self._state, min(due, end) if abs(due - end) > 1e-12 * end else due
-            )
+            state = self._simulation.advance(self._state, min(due, end) if abs(due - end) > 1e-12 * end else due)
             with self._signals.held():
                 if state.time >= due:
                     self._output.append(frames.frame(self._simulation, state))
@@ -86,8 +80,7 @@ class _Run:
             self._output.append(frames.frame(self._simulation, self._state))
         self._checkpoint()
         self._annotate(
-            frames.closing_attributes(self._simulation, self._state, cautions(self._case))
-            | {"status": status}
+            frames.closing_attributes(self._simulation, self._state, cautions(self._case)) | {"status": status}
         )
 
     def _go(self, progress: Progress | None) -> None:
@@ -115,9 +108,7 @@ class _Run:
                 with self._signals.held():
                     self._begin()
             except OSError as error:
-                raise RunError(
-                    f"the output cannot be written ({error.strerror or error}). Make room for it"
-                ) from None
+                raise RunError(f"the output cannot be written ({error.strerror or error}). Make room for it") from None
             try:
                 self._go(progress)
             except OSError as error:
@@ -134,17 +125,11 @@ def _check_frames(path: Path, start: Checkpoint) -> None:
     except (OSError, KeyError):
         whole = False
     if not whole:
-        raise CaseError(
-            f"{path}: lacks the frames that its checkpoint follows. Start again with --overwrite."
-        )
+        raise CaseError(f"{path}: lacks the frames that its checkpoint follows. Start again with --overwrite.")
 
 
 def run_to_file(
-    case: Case,
-    output: str | os.PathLike[str],
-    overwrite: bool,
-    resume: bool,
-    progress: Progress | None = None,
+    case: Case, output: str | os.PathLike[str], overwrite: bool, resume: bool, progress: Progress | None = None
 ) -> Path:
     """Run a case into a file, and return its real path."""
     if resume and overwrite:

@@ -47,9 +47,7 @@ def _draw_profiles(row, state, label, colour, style="-"):
         ax.plot(profile.position, profile.velocity_z if upright else profile.velocity_x, style, color=colour)
         if not upright and (state[1] or state[2] != np.pi / 2):
             ax.plot(profile.position, profile.velocity_z, ":", color=colour)
-        ax.set(
-            title=name, xlabel="s", ylabel="V_z" if upright else "V_x, and V_z dotted" if state[1] else "V_x"
-        )
+        ax.set(title=name, xlabel="s", ylabel="V_z" if upright else "V_x, and V_z dotted" if state[1] else "V_x")
     row[0].plot(profile.position, profile.concentration, style, color=colour, label=label)
     row[0].set(xlabel="s", ylabel="φ")
 
@@ -78,12 +76,8 @@ def profiles_without_gravity():
 def total_fluxes(phi, gravity, angle, fluid, method="direct"):
     """|Q^s|/Q_HB, and |Q^p|/(φ·|Q^s|)."""
     q = flux_functions(phi, gravity, angle, *fluid, method)
-    slurry, proppant = (
-        np.hypot(a * np.sin(angle), a * np.cos(angle) - gravity * b) for a, b in (q[:2], q[2:])
-    )
-    return slurry / flux_functions(0, 0, 0, *fluid, "direct").q1s, proppant / np.where(
-        slurry > 0, phi * slurry, np.nan
-    )
+    slurry, proppant = (np.hypot(a * np.sin(angle), a * np.cos(angle) - gravity * b) for a, b in (q[:2], q[2:]))
+    return slurry / flux_functions(0, 0, 0, *fluid, "direct").q1s, proppant / np.where(slurry > 0, phi * slurry, np.nan)
 
 
 def _flux_figure(which, label):
@@ -92,9 +86,7 @@ def _flux_figure(which, label):
         for ax, (name, fluid) in zip(row, FLUIDS.items(), strict=True):
             for gravity in GRAVITY_NUMBERS:
                 ax.plot(PHI, total_fluxes(PHI, gravity, angle, fluid)[which], label=f"G = {gravity}")
-            ax.plot(
-                PHI, total_fluxes(PHI, 0, angle, fluid, "uniform")[which], "--", color="0.6", label="uniform"
-            )
+            ax.plot(PHI, total_fluxes(PHI, 0, angle, fluid, "uniform")[which], "--", color="0.6", label="uniform")
             ax.set(title=f"{name}, ψ = {np.degrees(angle):.0f}°", xlabel="⟨φ⟩", ylabel=label)
     rows[0, 0].legend(fontsize="small")
     return figure
@@ -114,13 +106,7 @@ def hatted(phi, relative_size):
     """The hatted functions of Newtonian slurry in horizontal flow, at G = 0.01."""
     weight = 1650 * 9.81
     return fluxes(
-        1e-2,
-        phi,
-        -100 * weight,
-        -9810 - phi * weight,
-        diameter=relative_size * 1e-2,
-        consistency=0.1,
-        method="direct",
+        1e-2, phi, -100 * weight, -9810 - phi * weight, diameter=relative_size * 1e-2, consistency=0.1, method="direct"
     )
 
 

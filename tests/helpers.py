@@ -23,13 +23,7 @@ SMALL_FRAC = {
     "name": "Small frac-pack",
     "grid": {"length": 65, "height": 20, "nx": 32, "nz": 8},
     "fracture": {"model": "elastic"},
-    "rock": {
-        "youngs_modulus": 5e9,
-        "poisson_ratio": 0.3,
-        "stress": 30e6,
-        "pore_pressure": 20e6,
-        "leakoff": 1.5e-4,
-    },
+    "rock": {"youngs_modulus": 5e9, "poisson_ratio": 0.3, "stress": 30e6, "pore_pressure": 20e6, "leakoff": 1.5e-4},
     "fluids": {"gel": {"density": 1020, "consistency": 2, "flow_index": 0.5}},
     "proppants": {"sand": {"density": 2650, "mesh": "20/40"}},
     "schedule": [
@@ -73,20 +67,12 @@ def assert_sound(result):
         assert float(abs(held + sum(gone) - given).max()) <= 1e-8 * scale
 
     check(1, result.injected_volume, result.leaked_volume, result.outflow_volume)
-    check(
-        result.concentration_by_fluid,
-        result.injected_by_fluid,
-        result.leaked_by_fluid,
-        result.outflow_by_fluid,
-    )
+    check(result.concentration_by_fluid, result.injected_by_fluid, result.leaked_by_fluid, result.outflow_by_fluid)
     if "proppant" in result.dims:
         check(result.concentration, result.injected_proppant, result.outflow_proppant)
         check(result.concentration_by_proppant, result.injected_by_proppant, result.outflow_by_proppant)
     assert (
-        0
-        <= result.concentration.min()
-        <= result.concentration.max()
-        <= case["physics"]["suspension"]["packing_limit"]
+        0 <= result.concentration.min() <= result.concentration.max() <= case["physics"]["suspension"]["packing_limit"]
     )
     assert result.width.min() >= 0
     assert all(np.isfinite(data).all() for data in result.data_vars.values())

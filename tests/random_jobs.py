@@ -58,11 +58,7 @@ def _inlets(rng, height):
 
 def write_growing_widths(path, length, height, width, time):
     """An ellipse that grows as the root of time."""
-    times, x, z = (
-        np.linspace(0.1, 1, 10)[:, None, None],
-        np.linspace(0, 1, 25),
-        np.linspace(0, 1, 13)[:, None],
-    )
+    times, x, z = (np.linspace(0.1, 1, 10)[:, None, None], np.linspace(0, 1, 25), np.linspace(0, 1, 13)[:, None])
     shape = np.sqrt(np.maximum(1 - x**2 / (0.85 * times) - (2 * z - 1) ** 2, 0)) * times**0.25
     coordinates = {"time": time * times.ravel(), "z": height * z.ravel(), "x": length * x}
     xr.Dataset({"width": (("time", "z", "x"), width * shape)}, coordinates).to_netcdf(path)
@@ -75,25 +71,15 @@ def given_width_job(seed, folder):
     height = length * _log(rng, 0.1, 0.6)
     time = length / _log(rng, 0.02, 0.5) * rng.uniform(0.7, 3)
     case = _materials(rng) | {"inlets": _inlets(rng, height), "fracture": {"model": "slot", "width": width}}
-    case["grid"] = {
-        "length": length,
-        "height": height,
-        "nx": int(rng.integers(6, 20)),
-        "nz": int(rng.integers(4, 12)),
-    }
+    case["grid"] = {"length": length, "height": height, "nx": int(rng.integers(6, 20)), "nz": int(rng.integers(4, 12))}
     case["rock"] = {"leakoff": width / time**0.5 * _log(rng, 0.005, 0.2) * (rng.random() < 0.5)}
     case["rock"]["spurt"] = 0.03 * width * (rng.random() < 0.2)
     turnovers = rng.uniform(0.7, 4)
     if seed % 4 == 3:
         write_growing_widths(folder / "widths.nc", length, height, width, time)
-        case["fracture"], turnovers = (
-            {"model": "prescribed", "file": str(folder / "widths.nc"), "wings": 1},
-            0.6,
-        )
+        case["fracture"], turnovers = ({"model": "prescribed", "file": str(folder / "widths.nc"), "wings": 1}, 0.6)
     elif rng.random() < 0.3:
-        case["outlets"] = (
-            [{"side": "right", "from": 0.6 * height}] if rng.random() < 0.6 else [{"side": "top"}]
-        )
+        case["outlets"] = [{"side": "right", "from": 0.6 * height}] if rng.random() < 0.6 else [{"side": "top"}]
     return case | _schedule(rng, case, time, turnovers * length * height * width / time)
 
 
@@ -120,10 +106,5 @@ def field_job(seed):
         case["max_pressure"] = stress + _log(rng, 3e6, 3e7)
     time, rate = _log(rng, 600, 5000), _log(rng, 0.02, 0.2)
     length = 0.7 * rate * time / (height * (3e-3 + 3 * rock["leakoff"] * time**0.5))
-    case["grid"] = {
-        "length": length,
-        "height": height,
-        "nx": int(rng.integers(15, 32)),
-        "nz": int(rng.integers(5, 13)),
-    }
+    case["grid"] = {"length": length, "height": height, "nx": int(rng.integers(15, 32)), "nz": int(rng.integers(5, 13))}
     return case | _schedule(rng, case, time, rate)

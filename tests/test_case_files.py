@@ -144,30 +144,10 @@ def test_bad_input_is_refused_before_any_work(tmp_path, old, new, words):
 def test_no_value_in_any_key_gives_anything_but_a_case_or_a_case_error(tmp_path):
     def keys(tree, path=()):
         items = tree.items() if isinstance(tree, dict) else enumerate(tree) if isinstance(tree, list) else ()
-        return [
-            key
-            for name, item in items
-            for key in (".".join(map(str, (*path, name))), *keys(item, (*path, name)))
-        ]
+        return [key for name, item in items for key in (".".join(map(str, (*path, name))), *keys(item, (*path, name)))]
 
     path, refused = write_case(tmp_path, SMALL_FRAC), 0
-    values = [
-        None,
-        "",
-        "x",
-        -1,
-        0,
-        "1e999",
-        "1 m^99",
-        "1/0",
-        [],
-        [1, 2, 3],
-        {},
-        {"a": 1},
-        [[]],
-        "9" * 400,
-        "1:2:3:4",
-    ]
+    values = [None, "", "x", -1, 0, "1e999", "1 m^99", "1/0", [], [1, 2, 3], {}, {"a": 1}, [[]], "9" * 400, "1:2:3:4"]
     for key in keys(resolved(path)):
         for value in values:
             try:
@@ -205,7 +185,5 @@ def test_help_and_check_load_no_solver(tmp_path, arguments):
     )
     assert "fracsim.cli" in done.stderr
     assert [
-        name
-        for name in ("numba", "fracsim.solver", "xarray", "matplotlib", "scipy")
-        if f" {name}" in done.stderr
+        name for name in ("numba", "fracsim.solver", "xarray", "matplotlib", "scipy") if f" {name}" in done.stderr
     ] == []

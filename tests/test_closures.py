@@ -83,17 +83,10 @@ def test_the_normal_coefficient_changes_only_the_particle_pressure():
 
 def test_a_case_can_set_the_suspension(run):
     more = {
-        "physics": {
-            "closure": "uniform",
-            "gravity": 0,
-            "suspension": {"flowing_limit": 0.55, "shear_coefficient": 1.5},
-        }
+        "physics": {"closure": "uniform", "gravity": 0, "suspension": {"flowing_limit": 0.55, "shear_coefficient": 1.5}}
     }
     result = run(
-        SMALL_SLOT,
-        initial__concentration=0.3,
-        schedule=[{"duration": 5, "rate": 1e-3, "concentration": 0.3}],
-        **more,
+        SMALL_SLOT, initial__concentration=0.3, schedule=[{"duration": 5, "rate": 1e-3, "concentration": 0.3}], **more
     )
     viscosity = 0.05 * (1 + 2.5 * 0.3 / (1 - 0.3 / 0.55) + 1.5 * (0.3 / 0.25) ** 2)
     assert float(result.well_pressure[-1]) == pytest.approx(12 * viscosity * 5e-4 * 10 / 5e-3**3, rel=1e-3)
@@ -107,9 +100,7 @@ def test_dimensional_fluxes_have_their_limits():
     assert pack.slurry_x == pytest.approx(5e-3 * 0.36**5.1 * 6e-4**2 / (1.8 * 1.002 * 0.64) * 1000)
     assert (pack.proppant_x, pack.proppant_z) == pytest.approx((0, 0), abs=1e-20)
     still = fluxes(5e-3, 0.05, 0, -9.81 * (1000 + 0.05 * 1650), **SAND)
-    assert still.proppant_z == pytest.approx(
-        -5e-3 * 0.05 * 0.95**5.1 * 1650 * 9.81 * 6e-4**2 / (1.8 * 1.002), rel=1e-3
-    )
+    assert still.proppant_z == pytest.approx(-5e-3 * 0.05 * 0.95**5.1 * 1650 * 9.81 * 6e-4**2 / (1.8 * 1.002), rel=1e-3)
 
 
 def test_dimensional_fluxes_are_finite_at_rest_and_when_shut():
@@ -122,9 +113,7 @@ def test_dimensional_fluxes_are_finite_at_rest_and_when_shut():
 def test_hatted_functions_rebuild_the_fluxes():
     phi, px, pz = np.random.default_rng(1).random((3, 40)) * [[0.6], [-2e4], [-3e4]]
     q, weight = fluxes(4e-3, phi, px, pz, flow_index=0.6, **SAND), 1650 * 9.81
-    np.testing.assert_allclose(
-        q.h_flow * (q.q1s_hat * (-pz - 9810 - phi * weight) - q.q2s_hat * weight), q.slurry_z
-    )
+    np.testing.assert_allclose(q.h_flow * (q.q1s_hat * (-pz - 9810 - phi * weight) - q.q2s_hat * weight), q.slurry_z)
     np.testing.assert_allclose(q.q1p_hat * q.slurry_z - q.h_settl * q.gp_hat * weight, q.proppant_z)
     np.testing.assert_allclose(q.q1p_hat * q.slurry_x, q.proppant_x)
 

@@ -34,14 +34,10 @@ def test_the_case_in_the_docs_runs(tmp_path):
 
 
 def test_every_key_and_public_name_is_documented():
-    sections = [
-        item for item in vars(schema).values() if isinstance(item, type) and issubclass(item, BaseModel)
-    ]
+    sections = [item for item in vars(schema).values() if isinstance(item, type) and issubclass(item, BaseModel)]
     keys = {field.alias or name for section in sections for name, field in section.model_fields.items()}
     names = {
-        name
-        for module in (fracsim, fracsim.closures, fracsim.rheology, fracsim.postprocess)
-        for name in module.__all__
+        name for module in (fracsim, fracsim.closures, fracsim.rheology, fracsim.postprocess) for name in module.__all__
     }
     for page, wanted in (("case-file.md", keys), ("python.md", names)):
         code = " ".join(re.findall("`([^`\n]+)`", (ROOT / "docs" / page).read_text("utf-8")))
@@ -49,10 +45,6 @@ def test_every_key_and_public_name_is_documented():
 
 
 def test_links_lead_somewhere():
-    links = [
-        (page, link)
-        for page in PAGES
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
-    ]
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))]
     assert len(links) > 20
     assert [link for page, link in links if not (page.parent / link).exists()] == []

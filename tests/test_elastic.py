@@ -34,10 +34,7 @@ def test_the_pack_holds_the_tip_while_the_pressure_rises_fourfold(run, nx):
 
 
 def test_coarse_sand_in_water_screens_out_at_the_well(run):
-    water, slurry = (
-        {"density": 1000, "viscosity": 1e-3},
-        {"duration": 600, "rate": 0.01, "concentration": 0.2},
-    )
+    water, slurry = ({"density": 1000, "viscosity": 1e-3}, {"duration": 600, "rate": 0.01, "concentration": 0.2})
     schedule = [{"duration": 300, "rate": 0.01}, slurry]
     result = run(
         SMALL_FRAC,
@@ -95,8 +92,7 @@ def test_conductivity_is_permeability_times_the_pack(run, own):
 
 
 @pytest.mark.parametrize(
-    ("setting", "words"),
-    [("grid.nx=8", "too coarse"), ("grid.nz=3", "too coarse"), ("grid.length=25", "too short")],
+    ("setting", "words"), [("grid.nx=8", "too coarse"), ("grid.nz=3", "too coarse"), ("grid.length=25", "too short")]
 )
 def test_check_warns_about_the_grid(tmp_path, setting, words):
     done = cli("check", write_case(tmp_path, SMALL_FRAC), "--set", setting)

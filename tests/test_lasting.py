@@ -94,22 +94,14 @@ def test_resume_accepts_added_stages(run, tmp_path):
     first = {"duration": 35, "rate": 1e-3, "concentration": 0.15}
     longer = [first, {"duration": 30, "rate": 2e-3}]
     fracsim.run(write_case(tmp_path, SMALL_SLOT | {"schedule": [first]}), tmp_path / "out.nc")
-    resumed = fracsim.run(
-        write_case(tmp_path, SMALL_SLOT | {"schedule": longer}), tmp_path / "out.nc", resume=True
-    )
+    resumed = fracsim.run(write_case(tmp_path, SMALL_SLOT | {"schedule": longer}), tmp_path / "out.nc", resume=True)
     xr.testing.assert_allclose(resumed, run(SMALL_SLOT, schedule=longer), rtol=1e-10, atol=0)
     assert_sound(resumed)
 
 
 @pytest.mark.parametrize(
     "setting",
-    [
-        "schedule.0.rate=2e-3",
-        "schedule.1.duration=5",
-        "grid.nx=21",
-        "fluids.gel.viscosity=1",
-        "output.interval=5",
-    ],
+    ["schedule.0.rate=2e-3", "schedule.1.duration=5", "grid.nx=21", "fluids.gel.viscosity=1", "output.interval=5"],
 )
 def test_resume_refuses_a_changed_past(tmp_path, setting):
     case, out = write_case(tmp_path, SMALL_SLOT), tmp_path / "out.nc"

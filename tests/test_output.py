@@ -26,22 +26,13 @@ def test_every_variable_is_described_in_the_file_and_in_the_docs(frac_file):
     result, page = xr.load_dataset(frac_file), (ROOT / "docs/output.md").read_text("utf-8")
     assert all({"units", "long_name"} <= set(data.attrs) for data in result.variables.values())
     assert [name for name in (*VARIABLES, *result.attrs) if f"`{name}`" not in page] == []
-    assert (result.time.axis, result.x.axis, result.z.axis, result.width.dims) == (
-        "T",
-        "X",
-        "Z",
-        ("time", "z", "x"),
-    )
+    assert (result.time.axis, result.x.axis, result.z.axis, result.width.dims) == ("T", "X", "Z", ("time", "z", "x"))
 
 
 def test_run_prints_a_summary_in_either_units(tmp_path):
     case = write_case(tmp_path, SMALL_FRAC)
-    si, field = (
-        cli("run", case, "-o", tmp_path / f"{units}.nc", "--units", units).out for units in ("si", "field")
-    )
-    assert all(
-        word in si for word in ("at the tip", "closure", "efficiency", "conductivity", "mass balance", "MPa")
-    )
+    si, field = (cli("run", case, "-o", tmp_path / f"{units}.nc", "--units", units).out for units in ("si", "field"))
+    assert all(word in si for word in ("at the tip", "closure", "efficiency", "conductivity", "mass balance", "MPa"))
     assert re.search(r"slurry +360 bbl injected", field)
     assert cli("run", case, "-o", tmp_path / "quiet.nc", "--quiet").out == ""
 
@@ -102,16 +93,10 @@ def test_a_wheel_holds_the_cases_and_no_stray_package(tmp_path):
         capture_output=True,
     )
     shutil.unpack_archive(next(tmp_path.glob("fracsim_proppant-*.whl")), tmp_path / "site", "zip")
-    assert {path.name.split("-")[0] for path in (tmp_path / "site").iterdir()} == {
-        "fracsim",
-        "fracsim_proppant",
-    }
+    assert {path.name.split("-")[0] for path in (tmp_path / "site").iterdir()} == {"fracsim", "fracsim_proppant"}
     for arguments in (["examples", "hybrid_job"], ["check", "hybrid_job.yaml"]):
         subprocess.run(
-            [sys.executable, "-m", "fracsim", *arguments],
-            cwd=tmp_path / "site",
-            check=True,
-            capture_output=True,
+            [sys.executable, "-m", "fracsim", *arguments], cwd=tmp_path / "site", check=True, capture_output=True
         )
     needed = ("cases/prescribed_growth.nc", "postprocess/report.html", "physics/fit_coefficients.txt")
     assert all((tmp_path / "site/fracsim" / name).exists() for name in needed)

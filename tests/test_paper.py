@@ -19,9 +19,7 @@ def test_models_nearly_agree_in_shear_and_only_dagois_bohy_misses_einstein():
     dense = np.linspace(0.45, 0.55, 5)
     for name in ("adopted", "lecampion_garagash", "dagois_bohy"):
         model = getattr(rheology, name)
-        assert (
-            np.abs(np.log(model(dense).shear_viscosity / rheology.boyer(dense).shear_viscosity)).max() < 0.5
-        )
+        assert np.abs(np.log(model(dense).shear_viscosity / rheology.boyer(dense).shear_viscosity)).max() < 0.5
         assert (model(1e-4).shear_viscosity == pytest.approx(1 + 2.5e-4, abs=1e-6)) == (name != "dagois_bohy")
 
 
@@ -54,9 +52,7 @@ def test_the_middle_sinks_in_horizontal_flow_and_is_sharper_in_downward_flow(flu
 
 @pytest.mark.parametrize("phi", [0.2, 0.4, 0.6])
 def test_without_gravity_a_packed_core_and_a_compacted_zone_move_as_one(phi):
-    profile, with_yield = (
-        channel_profile(phi, 0, np.pi / 2, 0.5, number, points=1001) for number in (0, 0.2)
-    )
+    profile, with_yield = (channel_profile(phi, 0, np.pi / 2, 0.5, number, points=1001) for number in (0, 0.2))
     assert profile.concentration[1] == pytest.approx(0.64)
     assert (np.diff(profile.concentration) <= 1e-12).all()
     assert profile.velocity_x[profile.concentration >= 0.585] == pytest.approx(profile.velocity_x[0])

@@ -32,9 +32,7 @@ def oddly_named(tmp_path_factory):
         SMALL_SLOT["schedule"][1] | {"name": MARKUP},
     ]
     fracsim.run(
-        write_case(
-            folder, SMALL_SLOT | {"name": MARKUP, "fluids": {"_first": gel, MARKUP: gel}, "schedule": stages}
-        ),
+        write_case(folder, SMALL_SLOT | {"name": MARKUP, "fluids": {"_first": gel, MARKUP: gel}, "schedule": stages}),
         folder / "odd.nc",
     )
     return folder / "odd.nc"
@@ -63,9 +61,7 @@ def test_a_field_keeps_one_scale_and_sets_the_pack_apart(result):
 
 def test_key_figures(result):
     found = postprocess.key_figures(result)
-    assert found["efficiency"] == pytest.approx(
-        float((result.fracture_volume / result.injected_volume).sel(time=1080))
-    )
+    assert found["efficiency"] == pytest.approx(float((result.fracture_volume / result.injected_volume).sel(time=1080)))
     assert found["peak_net_pressure"] == pytest.approx(float(result.net_pressure.max()))
 
 
@@ -86,9 +82,7 @@ def test_plot_command(frac_file, oddly_named, tmp_path, flags):
 
 def test_runs_side_by_side(frac_file, oddly_named, tmp_path):
     assert cli("plot", frac_file, oddly_named, "-o", tmp_path / "both.svg").status == 0
-    ax = postprocess.plot_comparison(
-        [xr.load_dataset(path) for path in (frac_file, oddly_named)], Figure().subplots()
-    )
+    ax = postprocess.plot_comparison([xr.load_dataset(path) for path in (frac_file, oddly_named)], Figure().subplots())
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["Small frac-pack", MARKUP]
 
 
@@ -121,11 +115,7 @@ def test_export_keeps_the_numbers_and_leaves_names_as_text(oddly_named, tmp_path
         assert cli("export", oddly_named, "-o", tmp_path / "a.csv", *flags).status == 0
         return list(csv.DictReader(io.StringIO((tmp_path / "a.csv").read_text("utf-8-sig"))))
 
-    result, series, frame = (
-        xr.load_dataset(oddly_named),
-        exported(),
-        exported("--time", "30", "--units", "field"),
-    )
+    result, series, frame = (xr.load_dataset(oddly_named), exported(), exported("--time", "30", "--units", "field"))
     assert [float(row["well_pressure [Pa]"]) for row in series] == result.well_pressure.values.tolist()
     assert {row["stage_name"] for row in series} == {f"'{FORMULA}", MARKUP}
     cell = result.sel(time=30).isel(z=1, x=3)
@@ -153,18 +143,14 @@ def test_bad_requests_are_refused_and_nothing_is_lost(frac_file, tmp_path, monke
 
 
 def test_the_report_works_offline_in_a_browser(oddly_named, tmp_path):
-    browser_path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
+    browser_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if browser_path is None:
         pytest.skip("needs Chromium or Chrome on the PATH")
     from playwright.sync_api import sync_playwright
 
     assert cli("report", oddly_named, "-o", tmp_path / "a.html").status == 0
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=browser_path, args=["--disable-gpu", "--disable-quic"]
-        )
+        browser = playwright.chromium.launch(executable_path=browser_path, args=["--disable-gpu", "--disable-quic"])
         page, faults, requests = browser.new_context(offline=True).new_page(), [], []
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda request: requests.append(request.url))

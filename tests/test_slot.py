@@ -9,11 +9,7 @@ from scipy.optimize import brentq
 
 from fracsim.closures import fluxes
 
-AT_REST = SMALL_SLOT | {
-    "outlets": [],
-    "schedule": [{"duration": 100, "rate": 0}],
-    "initial": {"concentration": 0.2},
-}
+AT_REST = SMALL_SLOT | {"outlets": [], "schedule": [{"duration": 100, "rate": 0}], "initial": {"concentration": 0.2}}
 
 
 @pytest.mark.parametrize(("share", "moves"), [(1.02, False), (0.9, True)])
@@ -39,8 +35,7 @@ def test_still_slurry_has_a_hydrostatic_pressure(run):
 
 def test_buoyant_proppant_mirrors_heavy_proppant(run):
     heavy, light = (
-        run(SMALL_SLOT, proppants__sand__density=density, physics__bed_erosion=False)
-        for density in (1300, 700)
+        run(SMALL_SLOT, proppants__sand__density=density, physics__bed_erosion=False) for density in (1300, 700)
     )
     sunk, risen = heavy.concentration[-1].mean("x").values, light.concentration[-1].mean("x").values
     assert sunk[0] > 1.3 * sunk[-1]
@@ -48,22 +43,16 @@ def test_buoyant_proppant_mirrors_heavy_proppant(run):
 
 
 def test_leak_off_is_carter_s_with_spurt(run):
-    result = run(
-        SMALL_SLOT, rock={"leakoff": 2e-5, "spurt": 1e-4}, schedule=[{"duration": 100, "rate": 1e-3}]
-    )
-    np.testing.assert_allclose(
-        result.leaked_volume[1:], 2 * 20 * (2 * 2e-5 * result.time[1:] ** 0.5 + 1e-4), rtol=1e-9
-    )
+    result = run(SMALL_SLOT, rock={"leakoff": 2e-5, "spurt": 1e-4}, schedule=[{"duration": 100, "rate": 1e-3}])
+    np.testing.assert_allclose(result.leaked_volume[1:], 2 * 20 * (2 * 2e-5 * result.time[1:] ** 0.5 + 1e-4), rtol=1e-9)
 
 
 def test_proppant_bridges_where_the_slot_narrows_and_fluid_passes(run, tmp_path):
     x = np.linspace(0.25, 9.75, 20)
-    xr.Dataset(
-        {"width": (("z", "x"), [np.where(x < 6, 5.0, 1.5)], {"units": "mm"})}, {"z": [1], "x": x}
-    ).to_netcdf(tmp_path / "w.nc")
-    bridged, free = (
-        run(SMALL_SLOT, fracture__width="w.nc", physics__bridging_ratio=ratio) for ratio in (3, 0)
+    xr.Dataset({"width": (("z", "x"), [np.where(x < 6, 5.0, 1.5)], {"units": "mm"})}, {"z": [1], "x": x}).to_netcdf(
+        tmp_path / "w.nc"
     )
+    bridged, free = (run(SMALL_SLOT, fracture__width="w.nc", physics__bridging_ratio=ratio) for ratio in (3, 0))
     assert bridged.concentration.where(bridged.x > 6).max() == 0
     assert bridged.outflow_volume[-1] == pytest.approx(0.06)
     assert free.outflow_proppant[-1] > 1e-4
@@ -72,9 +61,9 @@ def test_proppant_bridges_where_the_slot_narrows_and_fluid_passes(run, tmp_path)
 def test_inlets_split_the_rate_by_what_each_can_take(run, tmp_path):
     widths = np.array([[2e-3], [4e-3]])
     xr.Dataset({"width": (("z", "x"), widths)}, {"z": [0.5, 1.5], "x": [5]}).to_netcdf(tmp_path / "w.nc")
-    flux = run(
-        SMALL_SLOT, fracture__width="w.nc", grid__nz=2, schedule=[{"duration": 10, "rate": 9e-4}]
-    ).slurry_flux_x[-1, :, 0]
+    flux = run(SMALL_SLOT, fracture__width="w.nc", grid__nz=2, schedule=[{"duration": 10, "rate": 9e-4}]).slurry_flux_x[
+        -1, :, 0
+    ]
     np.testing.assert_allclose(flux, [1e-4, 8e-4], rtol=1e-6)
 
 
@@ -108,20 +97,13 @@ def test_steady_slurry_has_the_fluxes_of_the_direct_solution(run, closure, fluid
 
 def test_dilute_sand_runs_a_fifth_faster_than_its_fluid(run):
     schedule = [{"duration": 50, "rate": 1e-3, "concentration": 1e-4}]
-    phi = run(SMALL_SLOT, grid__nx=100, grid__nz=1, physics__gravity=0, schedule=schedule).concentration[
-        -1, 0
-    ]
+    phi = run(SMALL_SLOT, grid__nx=100, grid__nz=1, physics__gravity=0, schedule=schedule).concentration[-1, 0]
     assert phi.interp(x=5.6) > 0.97e-4 / 1.2
     assert phi.interp(x=6.4) < 0.03e-4 / 1.2
 
 
 def test_multigrid_and_the_direct_solver_agree(run, monkeypatch):
-    tall = {
-        "grid__nz": 45,
-        "grid__nx": 23,
-        "inlets": [{"from": 0.5, "to": 1}],
-        "schedule": SMALL_SLOT["schedule"][:1],
-    }
+    tall = {"grid__nz": 45, "grid__nx": 23, "inlets": [{"from": 0.5, "to": 1}], "schedule": SMALL_SLOT["schedule"][:1]}
     iterated = run(SMALL_SLOT, **tall)
     monkeypatch.setattr("fracsim.solver.system._MULTIGRID_ROWS", 1000)
     np.testing.assert_allclose(iterated.concentration, run(SMALL_SLOT, **tall).concentration, atol=1e-4)
@@ -131,8 +113,7 @@ def test_prescribed_widths_are_scaled_to_the_volume_pumped(run, tmp_path):
     write_growing_widths(tmp_path / "w.nc", 10, 2, 5e-3, 100)
     fracture = {"model": "prescribed", "file": "w.nc"}
     single, double = (
-        run(SMALL_SLOT, fracture=fracture, schedule=[{"duration": 100, "rate": rate}])
-        for rate in (1e-3, 2e-3)
+        run(SMALL_SLOT, fracture=fracture, schedule=[{"duration": 100, "rate": rate}]) for rate in (1e-3, 2e-3)
     )
     np.testing.assert_allclose(double.width_factor[1:], 2 * single.width_factor[1:])
     np.testing.assert_allclose(single.fracture_volume, 1e-3 * single.time, atol=1e-12)
@@ -147,9 +128,7 @@ def test_own_output_is_a_width_file(run, frac_file):
         fracture={"model": "prescribed", "file": str(frac_file)},
         schedule=[{"duration": 360, "rate": 0.02}],
     )
-    np.testing.assert_allclose(
-        result.width[-1] / result.width_factor[-1], made.width.sel(time=360), atol=1e-5
-    )
+    np.testing.assert_allclose(result.width[-1] / result.width_factor[-1], made.width.sel(time=360), atol=1e-5)
 
 
 def test_ramps_and_odd_stage_ends_pump_their_exact_volumes(run):

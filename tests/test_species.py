@@ -23,9 +23,7 @@ def split(case, kind):
 def test_splitting_a_material_changes_nothing(run, case, kind):
     whole, parts = map(run, split(case, kind))
     assert (parts[f"injected_by_{kind}"][-1] > 0).all()
-    np.testing.assert_allclose(
-        parts.concentration * parts.width, whole.concentration * whole.width, atol=1e-9
-    )
+    np.testing.assert_allclose(parts.concentration * parts.width, whole.concentration * whole.width, atol=1e-9)
     np.testing.assert_allclose(parts.well_pressure, whole.well_pressure, rtol=1e-6, atol=1e-3)
     assert_sound(parts)
 
@@ -33,8 +31,7 @@ def test_splitting_a_material_changes_nothing(run, case, kind):
 def test_fine_sand_outruns_coarse(run):
     sands = {name: {"density": 2650, "diameter": size} for name, size in (("fine", 2e-4), ("coarse", 8e-4))}
     stages = [
-        {"duration": 3, "rate": 1e-3, "concentration": 0.05, "proppant": name}
-        for name in ["coarse", "fine"] * 12
+        {"duration": 3, "rate": 1e-3, "concentration": 0.05, "proppant": name} for name in ["coarse", "fine"] * 12
     ]
     result = run(SMALL_SLOT, proppants=sands, fluids__gel__viscosity=3e-3, schedule=stages)
     sand = result.concentration_by_proppant[-1].sum("z")
@@ -46,11 +43,7 @@ def test_fine_sand_outruns_coarse(run):
 def test_each_proppant_bridges_by_its_own_size(run):
     sands = {name: {"density": 2650, "diameter": size} for name, size in (("fine", 2e-4), ("coarse", 2e-3))}
     stages = [{"duration": 10, "rate": 1e-3, "concentration": 0.02, "proppant": name} for name in sands]
-    beyond = (
-        run(SMALL_SLOT, proppants=sands, schedule=stages)
-        .concentration_by_proppant[-1, :, :, 1:]
-        .max(("x", "z"))
-    )
+    beyond = run(SMALL_SLOT, proppants=sands, schedule=stages).concentration_by_proppant[-1, :, :, 1:].max(("x", "z"))
     assert beyond.sel(proppant="coarse") == 0 < beyond.sel(proppant="fine")
 
 
@@ -62,15 +55,11 @@ def test_a_fluid_displaces_another_and_then_flows_by_its_own_law(run):
     result = run(SMALL_SLOT, fluids=fluids, schedule=[{"duration": 200, "rate": 1e-3, "fluid": "gel"}])
     gel = result.concentration_by_fluid.sel(fluid="gel", time=50).mean("z")
     assert gel.interp(x=2.5) > 0.99 > 0.01 > gel.interp(x=7.5)
-    assert float(result.well_pressure[-1]) == pytest.approx(
-        10 * 2 / 5e-3 * 0.5 * (8 * 5e-4 / 5e-3**2) ** 0.5, rel=1e-4
-    )
+    assert float(result.well_pressure[-1]) == pytest.approx(10 * 2 / 5e-3 * 0.5 * (8 * 5e-4 / 5e-3**2) ** 0.5, rel=1e-4)
 
 
 def test_heavy_fluid_runs_under_light(run):
-    fluids = {
-        name: {"density": density, "viscosity": 0.05} for name, density in (("fresh", 1000), ("brine", 1200))
-    }
+    fluids = {name: {"density": density, "viscosity": 0.05} for name, density in (("fresh", 1000), ("brine", 1200))}
     result = run(SMALL_SLOT, fluids=fluids, schedule=[{"duration": 50, "rate": 1e-3, "fluid": "brine"}])
     brine = result.concentration_by_fluid[-1].sel(fluid="brine").mean("x")
     assert brine[0] > brine[-1] + 0.2

@@ -14,9 +14,7 @@ import fracsim
 
 
 def sweep(*arguments):
-    return subprocess.run(
-        [*COMMAND, "sweep", *map(str, arguments)], capture_output=True, text=True, timeout=300
-    )
+    return subprocess.run([*COMMAND, "sweep", *map(str, arguments)], capture_output=True, text=True, timeout=300)
 
 
 def rows(folder):
@@ -50,11 +48,7 @@ def test_a_grid_finds_the_pad_and_a_repeat_skips_what_is_done(tmp_path):
 
 @pytest.mark.parametrize(
     ("flags", "words"),
-    [
-        (["--vary", "grid.nxx=1,2"], "did you mean"),
-        (["--vary", "grid.length=5,6 ft"], "no unit"),
-        ([], "--vary"),
-    ],
+    [(["--vary", "grid.nxx=1,2"], "did you mean"), (["--vary", "grid.length=5,6 ft"], "no unit"), ([], "--vary")],
 )
 def test_a_sweep_that_cannot_work_is_refused(tmp_path, flags, words):
     done = cli("sweep", write_case(tmp_path, SMALL_SLOT), *flags, "-o", tmp_path / "out")
@@ -68,14 +62,7 @@ def cluster(tmp_path):
     home.mkdir()
 
     def launch(module, *arguments):
-        command = [
-            sys.executable,
-            "-m",
-            f"distributed.cli.{module}",
-            "--scheduler-file",
-            "address.json",
-            *arguments,
-        ]
+        command = [sys.executable, "-m", f"distributed.cli.{module}", "--scheduler-file", "address.json", *arguments]
         private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         processes.append(subprocess.Popen(command + private, cwd=home, stderr=subprocess.DEVNULL))
 
@@ -111,7 +98,5 @@ def test_a_killed_worker_loses_nothing_and_workers_read_no_input(tmp_path, clust
     workers[0].kill()
     process.communicate(timeout=300)
     assert process.returncode == 0
-    assert [(row["name"], row["status"]) for row in rows(out)] == [
-        (f"'=case {n}", "finished") for n in range(8)
-    ]
+    assert [(row["name"], row["status"]) for row in rows(out)] == [(f"'=case {n}", "finished") for n in range(8)]
     assert all(xr.load_dataset(out / row["output"]).time[-1] == 1080 for row in rows(out))

@@ -42,8 +42,7 @@ SAVED = {
     "thousands": CLEAN.replace("1500", '"1,500"'),
     "spaced thousands": CLEAN.replace("1500", "1\xa0500"),
     "upper case": CLEAN[: CLEAN.index("\n")].upper() + CLEAN[CLEAN.index("\n") :],
-    "title and blank rows": 'sep=,\nWell 7, stage 3\n"Rate design, final"\n,,,,\n\n'
-    + CLEAN.replace("\n", "\n\n"),
+    "title and blank rows": 'sep=,\nWell 7, stage 3\n"Rate design, final"\n,,,,\n\n' + CLEAN.replace("\n", "\n\n"),
     "totals": CLEAN + "Total,,1700,,90\nChecked by the office\n",
     "totals with no label": CLEAN + ",,1700,,\n",
     "exponent and clock": CLEAN.replace("1500", "1.5e3").replace(",90", ",1:30:00"),
@@ -126,8 +125,7 @@ def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, content, words):
 def test_check_prints_how_it_read_the_table_and_the_totals(tmp_path):
     load(tmp_path, CLEAN.replace("Duration (min)", "Duration (min),Pressure (psi)"))
     lines = [
-        " ".join(line.split())
-        for line in cli("check", tmp_path / "case.yaml", "--units", "field").out.splitlines()
+        " ".join(line.split()) for line in cli("check", tmp_path / "case.yaml", "--units", "field").out.splitlines()
     ]
     for line in (
         "Slurry Rate (bpm) slurry rate, in bpm",
@@ -141,9 +139,7 @@ def test_check_prints_how_it_read_the_table_and_the_totals(tmp_path):
 @pytest.mark.parametrize("stamp", ["{:%H:%M:%S}", "{:%Y-%m-%d %H:%M:%S}", "{:%m/%d/%Y %I:%M:%S %p}"])
 def test_a_record_by_the_clock_may_pass_midnight(tmp_path, stamp):
     start = datetime.datetime(2024, 3, 1, 23, 59)
-    rows = "".join(
-        f"{stamp.format(start + datetime.timedelta(seconds=second))},30\n" for second in range(121)
-    )
+    rows = "".join(f"{stamp.format(start + datetime.timedelta(seconds=second))},30\n" for second in range(121))
     pump = load(tmp_path, "Time,Rate (bpm)\n" + rows).pump
     assert pump.between(0, pump.duration).slurry == pytest.approx(60 * BARREL)
 
@@ -153,11 +149,7 @@ def test_a_two_hour_record_is_pumped_whole_in_far_fewer_steps_than_rows(run, tmp
     rate, fraction = 2e-5 * noise[0] * (time < 6000), 0.1 * noise[1] * (time > 2000)
     header = "Time (s),Slurry Rate (m3/s),Prop Conc (fraction)"
     np.savetxt(
-        tmp_path / "record.csv",
-        np.column_stack([time, rate, fraction]),
-        delimiter=",",
-        header=header,
-        comments="",
+        tmp_path / "record.csv", np.column_stack([time, rate, fraction]), delimiter=",", header=header, comments=""
     )
     result = run(SMALL_SLOT, schedule="record.csv", output__interval=600, fluids__gel__viscosity=2)
     assert result.attrs["steps"] < 300

@@ -8,9 +8,7 @@ from verification import banks, closures, convergence, elastic, slot
 
 def missed(measures):
     assert any(measure.limit for measure in measures)
-    return [
-        f"{measure.name} on {measure.grid}: {measure.value:.3g}" for measure in measures if not measure.met
-    ]
+    return [f"{measure.name} on {measure.grid}: {measure.value:.3g}" for measure in measures if not measure.met]
 
 
 @pytest.mark.parametrize(

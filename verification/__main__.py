@@ -26,14 +26,9 @@ In the pictures, lines are the reference and dots are fracsim, unless a legend s
 def table(measures):
     lines = ["| measure | grid | value | limit |", "| --- | --- | --- | --- |"]
     for measure in measures:
-        limit = (
-            ""
-            if measure.limit is None
-            else "at least " * measure.at_least + measure.form.format(measure.limit)
-        )
-        lines.append(
-            f"| {measure.name} | {measure.grid} | {measure.form.format(measure.value)} | {limit}{'' if measure.met else ' **missed**'} |"
-        )
+        limit = "" if measure.limit is None else "at least " * measure.at_least + measure.form.format(measure.limit)
+        value, missed = measure.form.format(measure.value), "" if measure.met else " **missed**"
+        lines.append(f"| {measure.name} | {measure.grid} | {value} | {limit}{missed} |")
     return "\n".join(lines)
 
 

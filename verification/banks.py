@@ -22,9 +22,9 @@ def bank_heights(concentration, packed):
 def equilibrium_bank(figure, rows=(5, 10, 20)):
     """Equilibrium height of a bank
 
-    Water carries 0.3 mm sand at φ = 0.003 through a slot 8 m long, 0.1 m high and 5 mm wide, for an hour. Far
-    from the inlet all the sand has settled, so the bank rises until the flow above it carries the whole supply as bed load.
-    That gap follows from the bed-load law alone.
+    Water carries 0.3 mm sand at φ = 0.003 through a slot 8 m long, 0.1 m high and 5 mm wide, for an hour. Far from
+    the inlet all the sand has settled, so the bank rises until the flow above it carries the whole supply as bed
+    load. That gap follows from the bed-load law alone.
     """
     width, rate, phi, diameter, ax = 5e-3, 3e-4, 0.003, 3e-4, figure.subplots()
 
@@ -39,15 +39,7 @@ def equilibrium_bank(figure, rows=(5, 10, 20)):
         schedule = [{"duration": 3600, "rate": rate, "concentration": phi}]
         result = run(
             slot(
-                8,
-                0.1,
-                nz,
-                nz,
-                width,
-                {"viscosity": 1e-3},
-                schedule,
-                proppants=sand(diameter),
-                output={"interval": 600},
+                8, 0.1, nz, nz, width, {"viscosity": 1e-3}, schedule, proppants=sand(diameter), output={"interval": 600}
             )
         )
         heights = 0.1 * bank_heights(result.concentration[-1], PACKED)
@@ -70,12 +62,15 @@ def chun_slot(figure, grids=((96, 24), (192, 48))):
     """Chun's slot test
 
     The case `chun_slot`, against the measurements of Chun et al. (2020) as the GEOS project gives them. No constant
-    is tuned. The closure is `uniform`, since the slot is shorter than the grains need to migrate; with `table` the bank is longer still. The bank in a column is its packed cells (φ above 90% of the limit) from the floor up, with the sand of the next cell. Its
-    length ends where it is last 12.7 mm high. GEOS, calibrated to this test, has errors of 0.016 and 0.018.
+    is tuned. The closure is `uniform`, since the slot is shorter than the grains need to migrate; with `table` the
+    bank is longer still. The bank in a column is its packed cells (φ above 90% of the limit) from the floor up,
+    with the sand of the next cell. Its length ends where it is last 12.7 mm high. GEOS, calibrated to this test,
+    has errors of 0.016 and 0.018.
 
     **The length is missed.** Slurry that keeps its concentration must cover a length Q/(w·v) of floor to shed its
-    sand. With the published drag of these grains that is 0.7 of the slot from the start, where the measured bank is 0.55 long.
-    The model has one grain size, no clusters and no inertia of the flow, and it warns that this flow is not laminar.
+    sand. With the published drag of these grains that is 0.7 of the slot from the start, where the measured bank is
+    0.55 long. The model has one grain size, no clusters and no inertia of the flow, and it warns that this flow is
+    not laminar.
     """
     (left, right, last), measures = figure.subplots(1, 3), []
     for nx, nz in grids:

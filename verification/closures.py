@@ -12,8 +12,8 @@ _NAMES = ("Q1s", "Q2s", "Q1p", "Q2p")
 def direct_solution(figure):
     """The direct solution across the width
 
-    Against 60 states that were solved independently, to about 2e-5 (`tests/data/channel_values.csv`).
-    Errors are shares of Q_HB, the flux of clean fluid.
+    Against 60 states that were solved independently, to about 2e-5 (`tests/data/channel_values.csv`). Errors are
+    shares of Q_HB, the flux of clean fluid.
     """
     rows = np.loadtxt(ROOT / "tests/data/channel_values.csv", delimiter=",", skiprows=1)
     found = np.array([fracsim.flux_functions(*row[:5], method="direct") for row in rows])
@@ -33,18 +33,16 @@ def _errors(method, count, last_gravity, n, last_yield, seed):
         [np.pi],
         [last_yield],
     ]
-    exact, found = (
-        np.array(fracsim.flux_functions(phi, gravity, angle, n, number, way)) for way in ("direct", method)
-    )
+    exact, found = (np.array(fracsim.flux_functions(phi, gravity, angle, n, number, way)) for way in ("direct", method))
     return (phi, gravity), exact / clean_flux(n, number), np.abs(found - exact) / clean_flux(n, number)
 
 
 def table_error(figure, count=20_000):
     """The table
 
-    Against the direct solution, at random states: φ up to 0.64, G up to 20, any angle, and T0 either 0 or
-    up to 0.9. The error of a state is the largest among its four functions. Relative errors count where the value
-    is above 1% of Q_HB. They pass 5% only with a yield stress, at a large G, just short of where the flow stops.
+    Against the direct solution, at random states: φ up to 0.64, G up to 20, any angle, and T0 either 0 or up to
+    0.9. The error of a state is the largest among its four functions. Relative errors count where the value is
+    above 1% of Q_HB. They pass 5% only with a yield stress, at a large G, just short of where the flow stops.
     """
     measures = []
     for ax, n in zip(figure.subplots(1, 3, sharey=True), (1, 0.5, 0.2), strict=True):
@@ -54,22 +52,14 @@ def table_error(figure, count=20_000):
             name, states = f"n = {n}, {'with' if last_yield else 'no'} yield stress", f"{count:,} states"
             measures.append(
                 Measure(
-                    f"{name}: 95th percentile of the error / Q_HB",
-                    states,
-                    np.percentile(errors.max(axis=0), 95),
-                    0.005,
+                    f"{name}: 95th percentile of the error / Q_HB", states, np.percentile(errors.max(axis=0), 95), 0.005
                 )
             )
             measures.append(Measure(f"{name}: largest relative error", states, relative.max(), 0.05))
             if last_yield:
                 measures.append(Measure(f"{name}: share of states past 5%", states, (relative > 0.05).mean()))
             ax.semilogy(
-                gravity,
-                np.maximum(relative, 1e-5),
-                ".",
-                ms=1.5,
-                label=name.partition(", ")[2],
-                zorder=1 - last_yield,
+                gravity, np.maximum(relative, 1e-5), ".", ms=1.5, label=name.partition(", ")[2], zorder=1 - last_yield
             )
         ax.axhline(0.05, color="0.3", ls=":")
         ax.set(title=f"n = {n}", xlabel="G", ylim=(1e-4, 1))
@@ -81,14 +71,11 @@ def table_error(figure, count=20_000):
 def fit_error(figure, count=2000):
     """The paper's fit
 
-    Against the direct solution, at random states within the range that was fitted: G up to 2 and T0 up to
-    0.75, for n = 1, 0.5 and 0.25.
+    Against the direct solution, at random states within the range that was fitted: G up to 2 and T0 up to 0.75, for
+    n = 1, 0.5 and 0.25.
     """
     parts = [_errors("fit", count, 2, n, 0.75, seed=2) for n in (1, 0.5, 0.25)]
-    phi, exact, errors = (
-        np.hstack([p[0][0] for p in parts]),
-        *(np.hstack([p[i] for p in parts]) for i in (1, 2)),
-    )
+    phi, exact, errors = (np.hstack([p[0][0] for p in parts]), *(np.hstack([p[i] for p in parts]) for i in (1, 2)))
     ax, states = figure.subplots(), f"{3 * count:,} states"
     ax.plot(phi, errors[0], ".", ms=2)
     ax.set(xlabel="φ", ylabel="error in Q1s / Q_HB")

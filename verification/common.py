@@ -23,9 +23,7 @@ class Measure(NamedTuple):
 
     @property
     def met(self) -> bool:
-        return self.limit is None or (
-            self.value >= self.limit if self.at_least else abs(self.value) <= self.limit
-        )
+        return self.limit is None or (self.value >= self.limit if self.at_least else abs(self.value) <= self.limit)
 
 
 def run(case, **overrides):
@@ -34,9 +32,7 @@ def run(case, **overrides):
         path = ROOT / "cases" / f"{case}.yaml" if isinstance(case, str) else Path(folder) / "case.yaml"
         if not isinstance(case, str):
             path.write_text(yaml.safe_dump(case, sort_keys=False))
-        result = fracsim.run(
-            fracsim.load_case(path, {key.replace("__", "."): v for key, v in overrides.items()})
-        )
+        result = fracsim.run(fracsim.load_case(path, {key.replace("__", "."): v for key, v in overrides.items()}))
     if result.attrs["status"] != "finished":
         raise AssertionError(result.attrs["status"])
     return result
@@ -49,13 +45,7 @@ def cells(result):
 def slot(length, height, nx, nz, width, fluid, schedule, **more):
     grid = {"length": length, "height": height, "nx": nx, "nz": nz}
     fluids = {"fluid": {"density": 1000} | fluid}
-    return {
-        "grid": grid,
-        "fracture": {"model": "slot", "width": width},
-        "fluids": fluids,
-        "schedule": schedule,
-        **more,
-    }
+    return {"grid": grid, "fracture": {"model": "slot", "width": width}, "fluids": fluids, "schedule": schedule, **more}
 
 
 def sand(diameter, density=2650):

@@ -35,9 +35,7 @@ def _conductance(x, z):
         _, px, pz, laplacian = _pressure(share * x, values[: x.size])
         return np.concatenate([x * pz / px, -x * laplacian / px])
 
-    return np.exp(
-        -solve_ivp(along, (1, 0), np.concatenate([z, 0 * z]), rtol=1e-11, atol=1e-12).y[x.size :, -1]
-    )
+    return np.exp(-solve_ivp(along, (1, 0), np.concatenate([z, 0 * z]), rtol=1e-11, atol=1e-12).y[x.size :, -1])
 
 
 def _error_in_space(count, n, folder):
@@ -46,20 +44,14 @@ def _error_in_space(count, n, folder):
     exact, px, pz, _ = _pressure(x, z)
     # A power law's flux is n/(2·(2n + 1))·w²·(gradient·w/2k)^(1/n), which is solved for the width.
     gradient = np.hypot(px, pz)
-    width = (
-        rate * _conductance(x, z) * gradient * (4 + 2 / n) * (2 * k / (scale * gradient)) ** (1 / n)
-    ) ** (n / (2 * n + 1))
+    width = (rate * _conductance(x, z) * gradient * (4 + 2 / n) * (2 * k / (scale * gradient)) ** (1 / n)) ** (
+        n / (2 * n + 1)
+    )
     xr.Dataset({"width": (("z", "x"), width.reshape(count, count))}, {"z": centres, "x": centres}).to_netcdf(
         folder / "w.nc"
     )
     case = slot(
-        1,
-        1,
-        count,
-        count,
-        str(folder / "w.nc"),
-        {"consistency": k, "flow_index": n},
-        [{"duration": 1, "rate": rate}],
+        1, 1, count, count, str(folder / "w.nc"), {"consistency": k, "flow_index": n}, [{"duration": 1, "rate": rate}]
     )
     result = run(case, physics__gravity=0, numerics__tolerance=1e-8, output__interval=1)
     return np.sqrt(np.mean((result.pressure[-1].values.ravel() / scale - exact) ** 2))
@@ -71,9 +63,7 @@ def _error_in_time(step, folder):
     xr.Dataset({"width": (("time", "z", "x"), widths)}, {"time": [0, 64], "z": [0.5], "x": [5]}).to_netcdf(
         folder / "h.nc"
     )
-    case = slot(
-        10, 1, 50, 1, None, {"viscosity": 0.1}, [{"duration": 64, "rate": 1e-3}], outlets=[{"side": "right"}]
-    )
+    case = slot(10, 1, 50, 1, None, {"viscosity": 0.1}, [{"duration": 64, "rate": 1e-3}], outlets=[{"side": "right"}])
     more = {"numerics__max_step": step, "output__interval": 64}
     result = run(case, fracture={"model": "prescribed", "file": str(folder / "h.nc"), "wings": 1}, **more)
     return abs(float(result.well_pressure[-1]) / (1.2 / 6e-3**3 * (1e-3 * 10 - 2e-3 / 64 * 50)) - 1)
@@ -83,7 +73,8 @@ def manufactured_pressure(figure):
     """Order of convergence of the pressure
 
     In space: the pressure p = 1 − x + 0.08·sin(πx)·cos(πz) is chosen, and the widths that give it are found by
-    integrating along its streamlines. In time: a slot widens at a steady rate, for which the pressure is a parabola.
+    integrating along its streamlines. In time: a slot widens at a steady rate, for which the pressure is a
+    parabola.
     """
     (left, right), counts, steps = figure.subplots(1, 2), np.array([8, 16, 32, 64]), [4, 2, 1, 0.5]
     with tempfile.TemporaryDirectory() as name:
@@ -106,44 +97,28 @@ def smooth_transport(figure):
     """Order of convergence of the transport
 
     A smooth pulse of grains as dense as their fluid is pumped along a slot, where it should keep its shape; the
-    step shrinks with the cells. For the step alone, heavy grains make that pulse slump on a fixed grid, against a run
-    with steps 8 times shorter than the shortest shown. Flow and transport take turns, which is of first order.
+    step shrinks with the cells. For the step alone, heavy grains make that pulse slump on a fixed grid, against a
+    run with steps 8 times shorter than the shortest shown. Flow and transport take turns, which is of first order.
     """
     (left, right), counts, steps = figure.subplots(1, 2), np.array([50, 100, 200, 400]), [1, 0.5, 0.25]
     with tempfile.TemporaryDirectory() as folder:
         times, table = np.linspace(0, 80, 4001), Path(folder) / "pulse.csv"
         header = "Time (s),Rate (m3/s),Conc (fraction)"
         np.savetxt(
-            table,
-            np.column_stack([times, 0 * times + 5e-4, _pulse(times)]),
-            delimiter=",",
-            header=header,
-            comments="",
+            table, np.column_stack([times, 0 * times + 5e-4, _pulse(times)]), delimiter=",", header=header, comments=""
         )
         case = slot(
-            10,
-            1,
-            1,
-            1,
-            5e-3,
-            {"viscosity": 0.5},
-            str(table),
-            physics={"closure": "uniform"},
-            output={"interval": 80},
+            10, 1, 1, 1, 5e-3, {"viscosity": 0.5}, str(table), physics={"closure": "uniform"}, output={"interval": 80}
         )
         carried = [
-            run(case, proppants=sand(1e-4, 1000), grid__nx=int(nx), numerics__max_step=100 / nx)
-            for nx in counts
+            run(case, proppants=sand(1e-4, 1000), grid__nx=int(nx), numerics__max_step=100 / nx) for nx in counts
         ]
         *slumped, best = (
-            run(case, proppants=sand(1e-4), grid__nx=50, grid__nz=10, numerics__max_step=step).concentration[
-                -1
-            ]
+            run(case, proppants=sand(1e-4), grid__nx=50, grid__nz=10, numerics__max_step=step).concentration[-1]
             for step in (*steps, steps[-1] / 8)
         )
     in_space = [
-        float(abs(r.concentration[-1, 0] - _pulse(80 - r.x / 0.1)).mean() / r.concentration[-1].mean())
-        for r in carried
+        float(abs(r.concentration[-1, 0] - _pulse(80 - r.x / 0.1)).mean() / r.concentration[-1].mean()) for r in carried
     ]
     in_time = [float(abs(found - best).mean() / best.mean()) for found in slumped]
     return [

@@ -29,8 +29,8 @@ def pkn(figure):
     """PKN fractures
 
     The limits with no leak-off and with leak-off alone, and a case with toughness, as given by Dontsov's PKN solver
-    (arXiv:2110.13088). The height is 20 m, and E = 20 GPa. Widths are means over the height at the well. The lower row shows
-    the net pressure in each of 200 frames, which should never fall.
+    (arXiv:2110.13088). The height is 20 m, and E = 20 GPa. Widths are means over the height at the well. The lower
+    row shows the net pressure in each of 200 frames, which should never fall.
     """
     viscous = run(_job(400, 0.1, 0.05, 1000))
     leaky = run(_job(60, 0.001, 0.06, 6000, leakoff=7e-4))
@@ -63,41 +63,29 @@ def pkn(figure):
         )
         if width:
             measures.append(
-                Measure(
-                    f"{name}: width", cells(result), float(result.width[-1, :, 0].mean()) / width - 1, limit
-                )
+                Measure(f"{name}: width", cells(result), float(result.width[-1, :, 0].mean()) / width - 1, limit)
             )
         measures.append(Measure(f"{name}: largest fall of pressure", cells(result), _sawtooth(result), 0.01))
-    return [
-        *measures,
-        Measure("toughness: efficiency", cells(tough), float(tough.efficiency[-1]) / 0.878 - 1, 0.05),
-    ]
+    return [*measures, Measure("toughness: efficiency", cells(tough), float(tough.efficiency[-1]) / 0.878 - 1, 0.05)]
 
 
 def equilibrium_height(figure):
     """Height between barriers
 
     A pay zone 20 m high lies between barriers of 3 MPa. The height at the well is compared with the equilibrium
-    K_Ic = √(π·h/2)·(p − Δσ·(1 − (2/π)·asin(H/h))), at the run's own net pressure p, over the second half of the job.
-    That formula leaves out the friction of the flow up and down. With no toughness the friction is all that holds a tip
-    back, so the last job rightly lags; the one before it is 10 times slower and thinner.
+    K_Ic = √(π·h/2)·(p − Δσ·(1 − (2/π)·asin(H/h))), at the run's own net pressure p, over the second half of the
+    job. That formula leaves out the friction of the flow up and down. With no toughness the friction is all that
+    holds a tip back, so the last job rightly lags; the one before it is 10 times slower and thinner.
     """
     ax, measures = figure.subplots(), []
     for toughness, slowness, limit in ((2e6, 1, 0.05), (0, 10, 0.05), (0, 1, None)):
         time, name = 6000 * slowness, f"K_Ic = {toughness / 1e6:g} MPa·√m, {30 / slowness:g} cP"
         layers = [{"from": start, "to": start + 20, "stress": 43e6} for start in (0, 40)]
-        case = _job(
-            1100 * slowness, 0.03 / slowness, 0.02, time, 60, 100, 120, toughness=toughness, layers=layers
-        )
-        result = run(case, inlets=[{"from": 20, "to": 40}], output__interval=time / 60).sel(
-            time=slice(time / 2, None)
-        )
+        case = _job(1100 * slowness, 0.03 / slowness, 0.02, time, 60, 100, 120, toughness=toughness, layers=layers)
+        result = run(case, inlets=[{"from": 20, "to": 40}], output__interval=time / 60).sel(time=slice(time / 2, None))
 
         def excess(height, pressure, toughness=toughness):
-            return (
-                np.sqrt(np.pi * height / 2) * (pressure - 3e6 * (1 - 2 / np.pi * np.arcsin(20 / height)))
-                - toughness
-            )
+            return np.sqrt(np.pi * height / 2) * (pressure - 3e6 * (1 - 2 / np.pi * np.arcsin(20 / height))) - toughness
 
         exact = np.array([brentq(excess, 20, 200, (pressure,)) for pressure in result.net_pressure.values])
         line = ax.plot(result.net_pressure / 1e6, exact, lw=1, label=name)[0]
@@ -112,14 +100,11 @@ def equilibrium_height(figure):
 def screen_out(figure):
     """Tip screen-out
 
-    The case `tip_screen_out`, as shipped and with its cells and its step halved. From 4 minutes after the screen-out to
-    shut-in, the rise of net pressure is compared with the volume balance dp/dt = E'·(Q − Q_leak)/(π·H²·L).
-    Stripes are measured as the mean second difference of the propped width from column to column.
+    The case `tip_screen_out`, as shipped and with its cells and its step halved. From 4 minutes after the
+    screen-out to shut-in, the rise of net pressure is compared with the volume balance dp/dt = E'·(Q −
+    Q_leak)/(π·H²·L). Stripes are measured as the mean second difference of the propped width from column to column.
     """
-    usual, fine = (
-        run("tip_screen_out"),
-        run("tip_screen_out", grid__nx=200, grid__nz=40, numerics__step_scale=0.5),
-    )
+    usual, fine = (run("tip_screen_out"), run("tip_screen_out", grid__nx=200, grid__nz=40, numerics__step_scale=0.5))
     (left, middle, right), measures = figure.subplots(1, 3), []
     for result in (usual, fine):
         began, ended, grid = result.attrs["screen_out_time"], result.attrs["shut_in_time"], cells(result)
@@ -172,10 +157,7 @@ def screen_out(figure):
             0.05,
         ),
         Measure(
-            "change of the propped length",
-            both,
-            float(fine.propped_length[-1] / usual.propped_length[-1]) - 1,
-            0.05,
+            "change of the propped length", both, float(fine.propped_length[-1] / usual.propped_length[-1]) - 1, 0.05
         ),
     ]
 
@@ -183,8 +165,8 @@ def screen_out(figure):
 def closures_on_a_job(figure):
     """The three closures on one job
 
-    The case `tip_screen_out`. Grains that gather in the middle of the gap outrun their fluid, so they reach the
-    tip sooner with `table` and `fit` than with `uniform`.
+    The case `tip_screen_out`. Grains that gather in the middle of the gap outrun their fluid, so they reach the tip
+    sooner with `table` and `fit` than with `uniform`.
     """
     (left, right), measures = figure.subplots(1, 2), []
     for closure in ("table", "fit", "uniform"):
@@ -193,17 +175,9 @@ def closures_on_a_job(figure):
         right.plot(result.x, 1e3 * result.propped_width[-1].mean("z"))
         measures += [
             Measure(
-                f"`{closure}`: screen-out time",
-                cells(result),
-                result.attrs["screen_out_time"] / 60,
-                form="{:.1f} min",
+                f"`{closure}`: screen-out time", cells(result), result.attrs["screen_out_time"] / 60, form="{:.1f} min"
             ),
-            Measure(
-                f"`{closure}`: propped length",
-                cells(result),
-                float(result.propped_length[-1]),
-                form="{:.1f} m",
-            ),
+            Measure(f"`{closure}`: propped length", cells(result), float(result.propped_length[-1]), form="{:.1f} m"),
             Measure(
                 f"`{closure}`: peak net pressure",
                 cells(result),

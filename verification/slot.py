@@ -43,17 +43,7 @@ def pressure_drop(figure):
             fluid = {"consistency": k, "flow_index": n, "yield_stress": stress}
             more = {"proppants": sand(diameter), "initial": {"concentration": PACKED}} if packed else {}
             result = run(
-                slot(
-                    10,
-                    1,
-                    20,
-                    4,
-                    width,
-                    fluid,
-                    [{"duration": 10, "rate": flux}],
-                    output={"interval": 5},
-                    **more,
-                )
+                slot(10, 1, 20, 4, width, fluid, [{"duration": 10, "rate": flux}], output={"interval": 5}, **more)
             )
             exact = _gradient(flux_at, flux)
             errors.append(float(result.well_pressure[-1]) / (10 * exact) - 1)
@@ -90,9 +80,7 @@ def batch_settling(figure):
     result, ax = run("batch_settling"), figure.subplots()
     fine, errors = np.linspace(0, 1, 2000, endpoint=False) + 0.25e-3, []
     for time in (120, 240, 360):
-        exact = kynch_profile(
-            fine, time, 1, 0.2, lambda phi: phi * _slip(1650 * GRAVITY, phi, 6e-4, 0.1, 1, 0)
-        )
+        exact = kynch_profile(fine, time, 1, 0.2, lambda phi: phi * _slip(1650 * GRAVITY, phi, 6e-4, 0.1, 1, 0))
         found = result.concentration.sel(time=time).mean("x").values
         errors.append(np.abs(found - exact.reshape(found.size, -1).mean(axis=1)).mean() / 0.2)
         ax.plot(result.z, found, ".", color=ax.plot(fine, exact, lw=1, label=f"{time} s")[0].get_color())
@@ -103,19 +91,9 @@ def batch_settling(figure):
     return [
         Measure("share of the sand out of place, at worst", cells(result), max(errors), 0.02),
         Measure(
-            "φ of the final bed, against φ_rcp",
-            cells(result),
-            last[result.z < 0.3].min() / PACKED - 1,
-            0.001,
-            "{:.1e}",
+            "φ of the final bed, against φ_rcp", cells(result), last[result.z < 0.3].min() / PACKED - 1, 0.001, "{:.1e}"
         ),
-        Measure(
-            "sand left above the bed",
-            cells(result),
-            last[result.z > 0.33].sum() / last.sum(),
-            0.001,
-            "{:.1e}",
-        ),
+        Measure("sand left above the bed", cells(result), last[result.z > 0.33].sum() / last.sum(), 0.001, "{:.1e}"),
     ]
 
 
@@ -138,9 +116,10 @@ def gravity_current(figure):
     """Gravity current
 
     Slurry of grains too fine to settle (φ = 0.2, closure `uniform`) is pumped along the floor of a slot 1 m high
-    and 40 m long, and then left to spread. Where it is thin the pressure is hydrostatic, and Darcy's law in each layer gives
-    ∂h/∂t + ∂/∂x [q·f − K·h·(1 − f)·∂h/∂x] = 0 for its thickness h. Here f = h/(h + M·(H − h)), M is the
-    ratio of the viscosities, q the flow per width, and K = φ·Δρ·g·w²/(12·μ·M). That equation is solved on 800 cells.
+    and 40 m long, and then left to spread. Where it is thin the pressure is hydrostatic, and Darcy's law in each
+    layer gives ∂h/∂t + ∂/∂x [q·f − K·h·(1 − f)·∂h/∂x] = 0 for its thickness h. Here f = h/(h + M·(H − h)), M is the
+    ratio of the viscosities, q the flow per width, and K = φ·Δρ·g·w²/(12·μ·M). That equation is solved on 800
+    cells.
     """
     width, rate, phi, measures, ax = 6e-3, 2.5e-5, 0.2, [], figure.subplots()
     ratio = 1 + 2.5 * phi / (1 - phi / 0.585) + 0.6 * (phi / (0.585 - phi)) ** 2
@@ -153,9 +132,7 @@ def gravity_current(figure):
         )
         found = result.concentration.sel(time=time).mean("z").values / phi
         error = np.abs(found - exact.reshape(found.size, -1).mean(axis=1)).mean() / exact.mean()
-        measures.append(
-            Measure(f"mean error in the thickness at {time} s, over its mean", cells(result), error, 0.05)
-        )
+        measures.append(Measure(f"mean error in the thickness at {time} s, over its mean", cells(result), error, 0.05))
         ax.plot(result.x, found, ".", ms=3, color=ax.plot(x, exact, lw=1, label=f"{time} s")[0].get_color())
     ax.set(xlabel="x (m)", ylabel="thickness (m)", xlim=(0, 30))
     ax.legend()
@@ -181,7 +158,5 @@ def mobility_floor(figure):
             float(abs(difference).sum() / usual.concentration[-1].sum()),
             0.005,
         ),
-        Measure(
-            "change of the well's pressure at shut-in", cells(usual), pressures[0] / pressures[1] - 1, 0.005
-        ),
+        Measure("change of the well's pressure at shut-in", cells(usual), pressures[0] / pressures[1] - 1, 0.005),
     ]

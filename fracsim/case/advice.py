@@ -38,15 +38,9 @@ def _pkn(case: Case, fluid: Fluid, volume: float, time: float) -> tuple[Forecast
     for step in range(40):
         gradient = flow_regime(volume / (time * height * width), width, fluid).gradient
         viscous = 4.2 * gradient * width**3 * length * height / modulus  # w⁴ = 25·μ·Q·L/E' if Newtonian
-        width = (
-            viscous + (rock.toughness / modulus) ** 4 * (np.pi * height) ** 2
-        ) ** 0.25 * 0.7 + 0.3 * width
-        rows = np.argsort(layered(case.keys, "stress"), kind="stable")[
-            : round(height * grid.nz / grid.height)
-        ]
-        lost = (np.pi * layered(case.keys, "leakoff") * time**0.5 + 2 * layered(case.keys, "spurt"))[
-            rows
-        ].mean()
+        width = (viscous + (rock.toughness / modulus) ** 4 * (np.pi * height) ** 2) ** 0.25 * 0.7 + 0.3 * width
+        rows = np.argsort(layered(case.keys, "stress"), kind="stable")[: round(height * grid.nz / grid.height)]
+        lost = (np.pi * layered(case.keys, "leakoff") * time**0.5 + 2 * layered(case.keys, "spurt"))[rows].mean()
         length = volume / (height * (0.77 * width + lost))
         if step == 20:
             height = _height(case, 2 * modulus * width / (np.pi * height))
@@ -68,9 +62,7 @@ def forecast(case: Case) -> Forecast | None:
     pad = volumes[np.cumsum(segments["fraction"].sum(axis=1) * volumes) == 0].sum()
     fluid = list(keys.fluids.values())[total.fluids.argmax()]
     grains = [grain for grain, volume in zip(keys.proppants.values(), total.proppants, strict=True) if volume]
-    sinking = min(
-        (grain_regime(grain, fluid, keys.physics.gravity, True).speed for grain in grains), default=np.inf
-    )
+    sinking = min((grain_regime(grain, fluid, keys.physics.gravity, True).speed for grain in grains), default=np.inf)
     for time in spans.sum() * np.linspace(0.05, 1, 20):
         volume = float(np.interp(time, np.cumsum(np.append(0, spans)), np.cumsum(np.append(0, volumes))))
         size, efficiency = _pkn(case, fluid, volume, time)
@@ -86,22 +78,16 @@ def cautions(case: Case) -> list[str]:
     keys, grid, found = case.keys, case.keys.grid, []
     dz = grid.height / grid.nz
     if any(layer.end - layer.start < 0.999 * dz for layer in keys.rock.layers):
-        found.append(
-            "The grid is too coarse for the thinnest of rock.layers, which is averaged away. Raise grid.nz."
-        )
+        found.append("The grid is too coarse for the thinnest of rock.layers, which is averaged away. Raise grid.nz.")
     if case.widths is None:
         if (rows := round(_height(case, 0) / dz)) < _LEAST_ROWS:
-            found.append(
-                f"The grid is too coarse: {rows} rows span the zone that opens first. Raise grid.nz."
-            )
+            found.append(f"The grid is too coarse: {rows} rows span the zone that opens first. Raise grid.nz.")
         return found
     if case.widths.cropped:
         found.append("The width file is open beyond the grid, and that part is left out. Enlarge the grid.")
     for name, grain in keys.proppants.items():
         if case.widths.values.max() < (keys.physics.bridging_ratio + 0.5) * grain.diameter:
-            found.append(
-                f"The proppant '{name}' bridges in every given width. Use a finer one, or a wider fracture."
-            )
+            found.append(f"The proppant '{name}' bridges in every given width. Use a finer one, or a wider fracture.")
     return found
 
 

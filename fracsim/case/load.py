@@ -106,10 +106,7 @@ def _schedule(tree: dict[str, Any], folder: Path) -> tuple[Keys, Table | None]:
     name = tree.get("schedule")
     if not isinstance(name, str):
         return Keys.model_validate(tree), None
-    keys, path = (
-        Keys.model_validate(tree | {"schedule": [{"duration": 1, "rate": 0}]}),
-        named_file(name, folder),
-    )
+    keys, path = (Keys.model_validate(tree | {"schedule": [{"duration": 1, "rate": 0}]}), named_file(name, folder))
     if not os.path.isfile(path):
         raise BadKey(("schedule",), f"there is no file {path}; paths start from the case file")
     table = read_table(path, keys)
@@ -153,9 +150,7 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     def explain(key: KeyPath, message: str) -> str:
         known = [key[:size] for size in range(len(key), 0, -1) if key[:size] in lines]
         place = f", line {lines[known[0]]}" if known else ""
-        if any(
-            key[: len(other)] == other or (key not in lines and other[: len(key)] == key) for other in changed
-        ):
+        if any(key[: len(other)] == other or (key not in lines and other[: len(key)] == key) for other in changed):
             place = " (as overridden)"
         return f"{path}{place}: {dotted(key)}: {message}{'' if message.endswith('?') else '.'}"
 

@@ -11,14 +11,7 @@ from .schema import Proppant, Stage
 
 # Over a segment, the slurry rate and the volume fraction each run linearly between two values.
 SEGMENT = np.dtype(
-    [
-        ("end", "f8"),
-        ("rate", "f8", 2),
-        ("fraction", "f8", 2),
-        ("fluid", "i8"),
-        ("proppant", "i8"),
-        ("stage", "i8"),
-    ]
+    [("end", "f8"), ("rate", "f8", 2), ("fraction", "f8", 2), ("fluid", "i8"), ("proppant", "i8"), ("stage", "i8")]
 )
 _RAMP_SEGMENTS = 200
 _MOST_LANDINGS, _LANDING_GAP = 100, 5.0  # in a record; the gap is in seconds
@@ -135,13 +128,7 @@ def pump_from_stages(stages: tuple[Stage, ...], fluids: list[str], proppants: Ma
 
 
 def pump_from_record(
-    time: Array,
-    rate: Array,
-    fraction: Array,
-    fluid: Array,
-    proppant: Array,
-    stage: Array,
-    counts: tuple[int, int],
+    time: Array, rate: Array, fraction: Array, fluid: Array, proppant: Array, stage: Array, counts: tuple[int, int]
 ) -> Pump:
     """The schedule that runs linearly from sample to sample. Steps land only on its switches and its jumps."""
     segments = np.zeros(time.size - 1, SEGMENT)

@@ -68,13 +68,9 @@ def _check_elastic(keys: Keys) -> None:
             raise BadKey(("rock", key), "is missing; add it for the elastic model")
     least = min(part.stress or math.inf for part in (rock, *rock.layers))  # type: ignore[attr-defined]
     if rock.pore_pressure >= least:
-        raise BadKey(
-            ("rock", "pore_pressure"), f"must be below every closure stress ({least:g} Pa); lower it"
-        )
+        raise BadKey(("rock", "pore_pressure"), f"must be below every closure stress ({least:g} Pa); lower it")
     if keys.max_pressure is not None and keys.max_pressure <= least:
-        raise BadKey(
-            ("max_pressure",), f"is a pressure in the well, not a net one; put it above {least:g} Pa"
-        )
+        raise BadKey(("max_pressure",), f"is a pressure in the well, not a net one; put it above {least:g} Pa")
     for part, path in [(rock, ("rock",)), *((v, ("rock", "layers", i)) for i, v in enumerate(rock.layers))]:
         if 0 < (part.toughness or 0) < 100:  # type: ignore[attr-defined]
             raise BadKey((*path, "toughness"), "a bare number is in Pa m^0.5; add its unit (MPa m^0.5)")
@@ -175,7 +171,7 @@ def frame_interval(keys: Keys, duration: float) -> float:
     """The interval asked for, or a round one that gives 40 to 100 frames."""
     interval = keys.output.interval
     if interval is None:
-        rounds = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600]
+        rounds: list[float] = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600]
         if not 40 <= duration <= 100 * 3600:
             rounds = [step * 10.0 ** math.floor(math.log10(duration / 40)) for step in (1, 2, 5)]
         interval = float(max(step for step in rounds if step <= duration / 40 * _SLACK))

@@ -7,18 +7,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 from ..physics.rheology import SUSPENSION_RANGES, Suspension, compaction_friction
 from . import limits
 from . import units as u
-from .fields import (
-    BadKey,
-    Loading,
-    Section,
-    bounded,
-    choice,
-    count,
-    mesh_diameter,
-    quantity,
-    ramp,
-    read_loading,
-)
+from .fields import BadKey, Loading, Section, bounded, choice, count, mesh_diameter, quantity, ramp, read_loading
 
 Position = Annotated[float, quantity(u.LENGTH, 0, 1e5)]
 Extent = Annotated[float, quantity(u.LENGTH, 1e-3, 1e5)]
@@ -192,16 +181,10 @@ class Stage(Section):
     duration: Duration | None = None
     volume: Volume | None = None
     clean_volume: Volume | None = None
-    rate: Annotated[
-        tuple[float, float],
-        ramp(_rate),
-        PlainSerializer(_pair_as_written),
-    ]
+    rate: Annotated[tuple[float, float], ramp(_rate), PlainSerializer(_pair_as_written)]
     fluid: str | None = None
     proppant: str | None = None
-    concentration: Annotated[
-        tuple[Loading, Loading], ramp(read_loading), PlainSerializer(_pair_as_written)
-    ] = (
+    concentration: Annotated[tuple[Loading, Loading], ramp(read_loading), PlainSerializer(_pair_as_written)] = (
         Loading(),
         Loading(),
     )
@@ -217,9 +200,7 @@ class Stage(Section):
 
 
 class Initial(Section):
-    concentration: Annotated[Loading, PlainValidator(read_loading), PlainSerializer(Loading.as_written)] = (
-        Loading()
-    )
+    concentration: Annotated[Loading, PlainValidator(read_loading), PlainSerializer(Loading.as_written)] = Loading()
 
 
 class SuspensionKeys(Section):

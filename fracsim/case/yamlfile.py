@@ -113,9 +113,7 @@ def override(tree: Any, key: str, value: Any) -> KeyPath:
         index: str | int = part
         if isinstance(tree, list):
             if not re.fullmatch(r"-?\d{1,9}", part) or not -len(tree) <= int(part) < len(tree):
-                raise CaseError(
-                    f"cannot set {key}: {dotted(path)} is a list; pick an item from 0 to {len(tree) - 1}."
-                )
+                raise CaseError(f"cannot set {key}: {dotted(path)} is a list; pick an item from 0 to {len(tree) - 1}.")
             index = int(part) % len(tree)
         elif not isinstance(tree, dict):
             raise CaseError(f"cannot set {key}: {dotted(path)} is a single value; set that instead.")

@@ -11,9 +11,7 @@ from .. import __version__
 from ..errors import CaseError, RunError
 from . import channel, jobs, pictures, sweep
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     *(jobs.run, jobs.check, jobs.examples),
     *(pictures.plot, pictures.animate, pictures.report, pictures.export),

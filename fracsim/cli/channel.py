@@ -40,9 +40,7 @@ def _plot(values: dict[str, Any], title: str, path: Path, overwrite: bool) -> No
 
 
 def channel(
-    concentration: Annotated[
-        float, typer.Option("--concentration", "--phi", help="Mean volume fraction.")
-    ] = 0.2,
+    concentration: Annotated[float, typer.Option("--concentration", "--phi", help="Mean volume fraction.")] = 0.2,
     gravity_number: Annotated[float, typer.Option("--gravity-number", "-G", help="Δρ·g/|∇p̃|.")] = 0.0,
     angle: Annotated[
         str, typer.Option("--angle", "--psi", help="Of the flow from straight up: radians, or '90deg'.")
@@ -74,7 +72,8 @@ def channel(
             f"{name}_flux_x": first * math.sin(psi),
             f"{name}_flux_z": first * math.cos(psi) - gravity_number * second,
         }
-    title = f"φ = {concentration:g}, G = {gravity_number:g}, ψ = {math.degrees(psi):g}°, n = {flow_index:g}, T0 = {yield_number:g}"
+    title = f"φ = {concentration:g}, G = {gravity_number:g}, ψ = {math.degrees(psi):g}°"
+    title += f", n = {flow_index:g}, T0 = {yield_number:g}"
     if output and output.suffix.lower() == ".json":
         with saving(output, (".json",), overwrite) as partial:
             partial.write_text(json.dumps({"source": MAKER} | values))
@@ -86,10 +85,7 @@ def channel(
         print(f"Wrote {output}")
     else:
         print_rows(
-            title,
-            [(name, f"{round(value, 9) + 0:.6g}") for name, value in values.items() if name not in _PROFILES],
+            title, [(name, f"{round(value, 9) + 0:.6g}") for name, value in values.items() if name not in _PROFILES]
         )
         rows = zip(*(values[name] for name in _PROFILES), strict=True)
-        print_rows(
-            "Profiles", [_PROFILES, *([f"{round(value, 9) + 0:.5g}" for value in row] for row in rows)]
-        )
+        print_rows("Profiles", [_PROFILES, *([f"{round(value, 9) + 0:.5g}" for value in row] for row in rows)])

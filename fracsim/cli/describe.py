@@ -24,14 +24,9 @@ def job_rows(case: Case, units: str) -> Rows:
     if case.widths is not None:
         rows.append(("greatest width", q(case.widths.values.max(), "width")))
     else:
-        stresses = (
-            f"stress {q(rock.stress or 0, 'pressure')}, pore pressure {q(rock.pore_pressure, 'pressure')}"
-        )
+        stresses = f"stress {q(rock.stress or 0, 'pressure')}, pore pressure {q(rock.pore_pressure, 'pressure')}"
         rows.append(
-            (
-                "rock",
-                f"modulus {q(rock.youngs_modulus or 0, 'modulus')}, {stresses}, {len(rock.layers)} layers",
-            )
+            ("rock", f"modulus {q(rock.youngs_modulus or 0, 'modulus')}, {stresses}, {len(rock.layers)} layers")
         )
     rows.append(("leak-off", f"{q(rock.leakoff, 'leak-off')}, spurt {q(rock.spurt, 'width')}"))
     spans = (f"{q(inlet.start, 'length')} to {q(inlet.end, 'length')}" for inlet in keys.inlets or ())
@@ -44,9 +39,7 @@ def job_rows(case: Case, units: str) -> Rows:
         rows.append((f"fluid {name}", f"{q(fluid.density, 'density')}, {law}"))
     for name, grain in keys.proppants.items():
         rows.append((f"proppant {name}", f"{q(grain.density, 'density')}, {q(grain.diameter, 'width')}"))
-    switches = (
-        f"{name} {'on' if getattr(keys.physics, name) else 'off'}" for name in ("inertia", "bed_erosion")
-    )
+    switches = (f"{name} {'on' if getattr(keys.physics, name) else 'off'}" for name in ("inertia", "bed_erosion"))
     rows.append(("physics", f"{keys.physics.closure} closure, {', '.join(switches)}"))
     rows.append(("frames", f"every {q(case.interval, 'time')}"))
     return rows
@@ -77,8 +70,7 @@ def total_rows(case: Case, units: str) -> Rows:
     total, q = case.pump.between(0, case.pump.duration), partial(show, system=units)
     rows: Rows = [("time", q(case.pump.duration, "time")), ("slurry", q(total.slurry, "volume"))]
     rows += [
-        (f"fluid {name}", q(volume, "volume"))
-        for name, volume in zip(case.keys.fluids, total.fluids, strict=True)
+        (f"fluid {name}", q(volume, "volume")) for name, volume in zip(case.keys.fluids, total.fluids, strict=True)
     ]
     for (name, grain), volume in zip(case.keys.proppants.items(), total.proppants, strict=True):
         rows.append((f"proppant {name}", q(volume * grain.density, "mass")))
@@ -90,38 +82,24 @@ def regime_rows(case: Case, size: Forecast | None, units: str) -> Rows:
     keys, segments, q = case.keys, case.pump.segments, partial(show, system=units)
     rows: Rows = []
     if size and case.widths is None:
-        rows.append(
-            ("fracture", f"about {q(size.length, 'length')} long and {q(size.width, 'width')} wide (PKN)")
-        )
+        rows.append(("fracture", f"about {q(size.length, 'length')} long and {q(size.width, 'width')} wide (PKN)"))
         if size.pad_spent:
-            rows.append(
-                ("pad", f"spent after about {q(size.pad_spent, 'time')}; the tip may then screen out")
-            )
+            rows.append(("pad", f"spent after about {q(size.pad_spent, 'time')}; the tip may then screen out"))
     for index, (name, fluid) in enumerate(keys.fluids.items()):
         rate, flow = segments["rate"][segments["fluid"] == index].max(initial=0) / case.wings, None
         if size and rate:
             flow = flow_regime(rate / (size.height * size.width), size.width, fluid)
             kind = "laminar" if flow.reynolds <= LAMINAR_REYNOLDS else "not laminar: outside the model"
-            rows.append(
-                (name, f"Reynolds number {q(flow.reynolds, 'number')} ({kind}), T0 = {flow.yield_number:.2g}")
-            )
+            rows.append((name, f"Reynolds number {q(flow.reynolds, 'number')} ({kind}), T0 = {flow.yield_number:.2g}"))
         for grain_name, grain in keys.proppants.items():
             alone = grain_regime(grain, fluid, keys.physics.gravity, keys.physics.inertia)
             verb = "settles" if grain.density > fluid.density else "rises"
-            text = (
-                f"{verb} at {q(alone.speed, 'speed')} (Re = {alone.reynolds:.2g})"
-                if alone.speed
-                else "stays put"
-            )
+            text = f"{verb} at {q(alone.speed, 'speed')} (Re = {alone.reynolds:.2g})" if alone.speed else "stays put"
             if flow:
-                text += (
-                    f", G = {abs(grain.density - fluid.density) * keys.physics.gravity / flow.gradient:.3g}"
-                )
+                text += f", G = {abs(grain.density - fluid.density) * keys.physics.gravity / flow.gradient:.3g}"
             rows.append((f"{grain_name} in {name}", text))
     for name, grain in keys.proppants.items() if size else ():
         assert size
         distance = q(migration_length(size.width, grain.diameter), "length")
-        rows.append(
-            (name, f"width/diameter = {size.width / grain.diameter:.3g}, profile develops over {distance}")
-        )
+        rows.append((name, f"width/diameter = {size.width / grain.diameter:.3g}, profile develops over {distance}"))
     return rows

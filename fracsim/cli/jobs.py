@@ -65,9 +65,7 @@ def check(case_file: CaseFile, settings: Settings = None, units: Units = System.
         print_rows(f"Columns of {case.table.path.name}", case.table.reading)
     print_rows("Schedule", describe.stage_rows(case, units))
     print_rows("Totals", describe.total_rows(case, units))
-    print_rows(
-        "Flow regime, estimated at the well", describe.regime_rows(case, size, units) or [("at rest",)]
-    )
+    print_rows("Flow regime, estimated at the well", describe.regime_rows(case, size, units) or [("at rest",)])
     warn(advice.cautions(case) + advice.forecast_cautions(case, size))
 
 
@@ -79,12 +77,8 @@ def _shipped() -> dict[str, Path]:
 
 
 def examples(
-    name: Annotated[
-        str | None, typer.Argument(help="The case to write out, with the files that it needs.")
-    ] = None,
-    output: Annotated[
-        Path, typer.Option("-o", "--output", help="A folder, or the name of the case file.")
-    ] = Path(),
+    name: Annotated[str | None, typer.Argument(help="The case to write out, with the files that it needs.")] = None,
+    output: Annotated[Path, typer.Option("-o", "--output", help="A folder, or the name of the case file.")] = Path(),
     overwrite: Overwrite = False,
 ) -> None:
     """List the shipped cases, or write one out."""
@@ -100,13 +94,9 @@ def examples(
     if key not in cases:
         raise CaseError(f"there is no example '{name}'; {suggest(key, list(cases))}")
     first = output if output.suffix.lower() in (".yaml", ".yml") else output / cases[key].name
-    copies = {path: first.with_name(path.name) for path in cases[key].parent.glob(f"{key}.*")} | {
-        cases[key]: first
-    }
+    copies = {path: first.with_name(path.name) for path in cases[key].parent.glob(f"{key}.*")} | {cases[key]: first}
     for source, target in copies.items():
-        target_path(
-            target, overwrite or (target.is_file() and target.read_bytes() == source.read_bytes()), [source]
-        )
+        target_path(target, overwrite or (target.is_file() and target.read_bytes() == source.read_bytes()), [source])
     for source, target in copies.items():
         shutil.copyfile(source, target)
     print(f"Wrote {', '.join(map(str, copies.values()))}. Next: fracsim run {first}")

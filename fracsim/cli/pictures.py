@@ -16,13 +16,9 @@ if TYPE_CHECKING:
     import xarray as xr
 
 Result = Annotated[Path, typer.Argument(metavar="OUT.nc", help="The output of a run.")]
-Target = Annotated[
-    Path | None, typer.Option("-o", "--output", help="[default: named after the result, here]")
-]
+Target = Annotated[Path | None, typer.Option("-o", "--output", help="[default: named after the result, here]")]
 Field = Annotated[str, typer.Option(help="A field of the result, or the name of a fluid or a proppant.")]
-Overwrite = Annotated[
-    bool, typer.Option("--overwrite", help="Replace even a file that fracsim did not make.")
-]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace even a file that fracsim did not make.")]
 
 
 class Kind(StrEnum):
@@ -45,15 +41,11 @@ def _opened(path: Path) -> Iterator["xr.Dataset"]:
 
 
 def plot(
-    results: Annotated[
-        list[Path], typer.Argument(metavar="OUT.nc...", help="One result, or several to compare.")
-    ],
+    results: Annotated[list[Path], typer.Argument(metavar="OUT.nc...", help="One result, or several to compare.")],
     output: Target = None,
     kind: Annotated[Kind, typer.Option(case_sensitive=False, help="What to draw.")] = Kind.overview,
     field: Field = "concentration",
-    time: Annotated[
-        list[str] | None, typer.Option(help="When to show the field, as in '10 min'. May repeat.")
-    ] = None,
+    time: Annotated[list[str] | None, typer.Option(help="When to show the field, as in '10 min'. May repeat.")] = None,
     units: Units = System.si,
     overwrite: Overwrite = False,
 ) -> None:
@@ -67,9 +59,7 @@ def plot(
         result = opened[str(results[0])]
         if len(opened) > 1:
             if kind != Kind.overview or times[1:]:
-                raise CaseError(
-                    "several results are compared in one way only. Leave out --kind, and give one --time."
-                )
+                raise CaseError("several results are compared in one way only. Leave out --kind, and give one --time.")
             figure = sheets.comparison_sheet(opened, field, first, units)
         elif kind in sheets.CHARTS:
             figure = sheets.chart_sheet(result, kind, units)
@@ -93,15 +83,11 @@ def animate(
     """Animate a field, as .gif or .mp4."""
     output = output or Path(f"{result.stem}.gif")
     with _opened(result) as data:
-        postprocess.animate(
-            data, output, field=field, units=units, fps=fps, max_frames=max_frames, overwrite=overwrite
-        )
+        postprocess.animate(data, output, field=field, units=units, fps=fps, max_frames=max_frames, overwrite=overwrite)
     print(f"Wrote {output}")
 
 
-def report(
-    result: Result, output: Target = None, units: Units = System.si, overwrite: Overwrite = False
-) -> None:
+def report(result: Result, output: Target = None, units: Units = System.si, overwrite: Overwrite = False) -> None:
     """Write one HTML page that works offline, with the figures, the charts and a time slider."""
     output = output or Path(f"{result.stem}.html")
     with _opened(result) as data:

@@ -28,14 +28,10 @@ def sweep(
     cases: Annotated[
         Path | None, typer.Option(help="A CSV or xlsx table: a key in each column, a case in each row.")
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", help="A folder. [default: CASE_sweep]")
-    ] = None,
+    output: Annotated[Path | None, typer.Option("-o", "--output", help="A folder. [default: CASE_sweep]")] = None,
     settings: Settings = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A dask scheduler to use.")] = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, help="Local workers. [default: one for each core]")
-    ] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Local workers. [default: one for each core]")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Run again even what is done.")] = False,
     quiet: Quiet = False,
     units: Units = System.si,
@@ -53,9 +49,9 @@ def sweep(
     )
     folder = output or Path(f"{case_file.stem}_sweep")
     for name in ("summary.csv", "summary.nc", "summary.png"):
-        runs = target_path(
-            folder / name, overwrite or (folder / "runs").is_dir(), [cases] if cases else []
-        ).with_name("runs")
+        runs = target_path(folder / name, overwrite or (folder / "runs").is_dir(), [cases] if cases else []).with_name(
+            "runs"
+        )
     runs.mkdir(exist_ok=True)
     paths = [runs / f"{variant.key}.nc" if variant.case else None for variant in every]
     faults: dict[Path | None, str] = {}
@@ -63,9 +59,7 @@ def sweep(
         for path in filter(None, paths if overwrite else ()):
             path.unlink(missing_ok=True)
         waiting = {
-            path: one.case
-            for path, one in zip(paths, every, strict=True)
-            if path and one.case and not _is_done(path)
+            path: one.case for path, one in zip(paths, every, strict=True) if path and one.case and not _is_done(path)
         }
         if not quiet:
             print(f"{len(every)} cases, {len(waiting)} to run", file=sys.stderr, flush=True)
@@ -88,13 +82,9 @@ def sweep(
                 status,
                 f"screen-out at the {kind}" * (kind not in ("", "none")),
             )
-            for one, status, kind in zip(
-                every, table["status"].values, table["screen_out"].values, strict=True
-            )
+            for one, status, kind in zip(every, table["status"].values, table["screen_out"].values, strict=True)
         ]
         common.print_rows(f"Wrote summary.csv, summary.nc and summary.png in {folder}", rows)
     if unfinished := int((table["status"] != "finished").sum()):
         again = ". Repeat the command to go on" * (len(faults) < len(waiting))
-        raise RunError(
-            f"{unfinished} of {len(every)} cases did not finish; {folder / 'summary.csv'} says why{again}"
-        )
+        raise RunError(f"{unfinished} of {len(every)} cases did not finish; {folder / 'summary.csv'} says why{again}")

@@ -41,9 +41,7 @@ class Columns(NamedTuple):
     plateau: Array  # 0 in a column that has broken
     is_open: Array
     filling: Array  # whether a column is on its plateau
-    closings: (
-        Array  # how often each cell has shut; in the last row, how often the column has left its plateau
-    )
+    closings: Array  # how often each cell has shut; in the last row, how often the column has left its plateau
     passes: Array
     thin: Array
     # Kept from step to step, for the open cells in `inverted`.
@@ -148,16 +146,13 @@ def respond_columns(
             n = start + k
             excess[k] = pressure[n] - columns.closing[i, k] - columns.strength[k] * (1 - columns.broken[i, k])
             wet[k] = (
-                max(conducts[n], conducts[n - 1], conducts[n + 1], conducts[n - stride], conducts[n + stride])
-                > WET
+                max(conducts[n], conducts[n - 1], conducts[n + 1], conducts[n - stride], conducts[n + stride]) > WET
                 and not settled
             )
         cohesion = _open_column(columns, i, excess, opening)
         for k in range(rows if 0 < passes <= last_pass else 0):
             n = start + k
-            conducts[n] += trust * (
-                min(max(floor[n] + max(opening[k], 0.0), 0.5 * old[n]), widest) - conducts[n]
-            )
+            conducts[n] += trust * (min(max(floor[n] + max(opening[k], 0.0), 0.5 * old[n]), widest) - conducts[n])
         flipped = passes > 0 and _revise(columns, i, excess, opening, cohesion, wet)
         for k in range(rows if 0 < passes <= 3 and not columns.thin[i] else 0):
             gain = min(opening[k] / columns.critical[k], 1.0) - columns.broken[i, k]

@@ -24,9 +24,7 @@ class ElasticWidths:
         self.mesh, self.datum, self.dry_pressure = mesh, rock.stress, rock.pore_pressure
         self.modulus = rock.youngs_modulus / (1 - rock.poisson_ratio**2)
         self.stiffness = stiffness_matrix(mesh.nz, mesh.dz, self.modulus)
-        self.toughness, self.leakoff, self.spurt = (
-            layered(keys, name) for name in ("toughness", "leakoff", "spurt")
-        )
+        self.toughness, self.leakoff, self.spurt = (layered(keys, name) for name in ("toughness", "leakoff", "spurt"))
         # A cell's cohesion falls linearly to nothing at the critical width, so that its work is K²/E'.
         self.strength = self.toughness / np.sqrt(2 * mesh.dz)
         self.critical = np.sqrt(8 * mesh.dz) * self.toughness / self.modulus + WET
@@ -39,8 +37,9 @@ class ElasticWidths:
         self.inlets = mesh.span[mesh.well, EAST] > 0
         self._least_contrast = contrast[self.inlets].min()
         self.perforated = self.inlets & (contrast <= self._least_contrast + 1.0)
-        shapes = ((mesh.nx, mesh.nz, mesh.nz), (mesh.nx, mesh.nz), mesh.nx, (mesh.nx, mesh.nz, mesh.nz))
-        self.kept = (np.zeros((mesh.nx, mesh.nz), bool), *map(np.zeros, shapes))  # see `Columns`
+        # The end of `Columns`: which cells are open, compliance, spread, softness and blocks.
+        rows, blocks = np.zeros((mesh.nx, mesh.nz)), np.zeros((2, mesh.nx, mesh.nz, mesh.nz))
+        self.kept: tuple[Array, Array, Array, Array, Array] = (rows > 0, blocks[0], rows, np.zeros(mesh.nx), blocks[1])
 
     def closure_stress(self, z: float) -> float:
         """What net pressure is counted from: the least stress at the inlets, at the height z."""
@@ -80,9 +79,7 @@ class ElasticWidths:
 
     def check(self, state: State) -> None:
         if state.memory["reach"] >= self.mesh.nx - 0.5:
-            raise PhysicalStop(
-                "the fracture reached the far end of the grid; lengthen the grid (grid.length)"
-            )
+            raise PhysicalStop("the fracture reached the far end of the grid; lengthen the grid (grid.length)")
 
     def measure(self, state: State) -> dict[str, float]:
         mesh, reach = self.mesh, float(state.memory["reach"])
@@ -102,19 +99,16 @@ def _reach(largest: Array, seed: float) -> float:
 
 
 class _Opening:
-    shape, pressure_bound = None, 3e9
+    shape: Array | None = None
+    pressure_bound = 3e9
 
     def __init__(self, model: ElasticWidths, state: State, dt: float, rate: float, floor: Array) -> None:
         mesh, self._model, self._state, self._floor = model.mesh, model, state, floor
         self._fields = np.array([state.width, state.width, np.zeros(mesh.size)])
         self.width, self.flow_width, self.give = self._fields
         self.live, self.least_inlet = np.ones(mesh.size, bool), model.seed_width(rate)
-        self.flow_width[mesh.well] = (
-            self.least_inlet * model.inlets
-        )  # so that the cells beside them count as wet
-        self.columns = count = min(
-            int(np.flatnonzero(state.width > WET).max(initial=0)) // mesh.stride + 2, mesh.nx
-        )
+        self.flow_width[mesh.well] = self.least_inlet * model.inlets  # so that the cells beside them count as wet
+        self.columns = count = min(int(np.flatnonzero(state.width > WET).max(initial=0)) // mesh.stride + 2, mesh.nx)
         self.blocks, self._widest = model.kept[-1][:count], 2 * (state.width.max() + self.least_inlet)
 
         packs = mesh.cells(floor)[:count]
@@ -186,9 +180,7 @@ class _Opening:
         broken = np.maximum(self._broken, np.minimum(cells / model.critical, 1))
         through = cells[: self.columns].any(axis=1) & ((self._plateau == 0) | ~self._columns.filling)
         largest = np.maximum(memory["largest"], cells.sum(axis=1))
-        seed = np.maximum(
-            memory["seed"], self.least_inlet * model.perforated.sum()
-        )  # a first column's volume
+        seed = np.maximum(memory["seed"], self.least_inlet * model.perforated.sum())  # a first column's volume
         return exposure, {
             "seed": seed,
             "broken": broken,

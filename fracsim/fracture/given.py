@@ -78,10 +78,7 @@ class GivenWidths:
         scale = max(before.width.sum(), after.width.sum())
         if before.width.sum() == 0:
             return 0.0
-        return (
-            float(np.abs(after.width - before.width).sum() / (scale + 1e-3 * after.leaked.sum()))
-            / _WIDTH_CHANGE
-        )
+        return float(np.abs(after.width - before.width).sum() / (scale + 1e-3 * after.leaked.sum())) / _WIDTH_CHANGE
 
     def check(self, state: State) -> None:
         """Given widths set no end of their own."""
@@ -97,6 +94,7 @@ class GivenWidths:
 
 
 class _Opening:
+    shape: Array | None = None
     least_inlet, pressure_bound = 0.0, np.inf
     blocks = np.zeros((0, 0, 0))
 
@@ -120,15 +118,13 @@ class _Opening:
         self._exposure = np.maximum(state.exposure, joined)
         self.live = joined | ~mesh.real
         self.columns = (
-            mesh.nx
-            if model.outlet_cells.size
-            else max(int(np.flatnonzero(wet).max(initial=0)) // mesh.stride, 1)
+            mesh.nx if model.outlet_cells.size else max(int(np.flatnonzero(wet).max(initial=0)) // mesh.stride, 1)
         )
         capacity = np.zeros(mesh.size)
         if model.leaks:
             capacity = carter_capacity(state.leaked, 1.0 * joined, model.leakoff, model.spurt, state.time, dt)
 
-        self._factor, self.shape = 1.0, None
+        self._factor = 1.0
         if not joined[model.outlet_cells].any():
             if not self._given.any():
                 self._given = state.width * joined

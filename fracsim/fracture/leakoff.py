@@ -16,9 +16,7 @@ _MOST_SWITCHES = 8
 _SPURT_TIME = 0.05  # of the time since the start
 
 
-def carter_capacity(
-    leaked: Array, exposure: Array, coefficient: Array, spurt: Array, time: float, dt: float
-) -> Array:
+def carter_capacity(leaked: Array, exposure: Array, coefficient: Array, spurt: Array, time: float, dt: float) -> Array:
     """What the exposed walls can take in a step that starts at `time`, per area of the cell.
 
     Carter's part is exact for any dt. A whole cell is uncovered at once, so its spurt is spread over

@@ -66,19 +66,11 @@ def _difference(old: Any, new: Any, key: str) -> str:
 
 def _check_past(case: Case, header: dict[str, Any], pumped: Array) -> None:
     time, settings = header["state"]["time"], _settings(case)
-    changed = [
-        _difference(old, settings[key], key)
-        for key, old in header["settings"].items()
-        if old != settings[key]
-    ]
+    changed = [_difference(old, settings[key], key) for key, old in header["settings"].items() if old != settings[key]]
     if case.keys.output.interval not in (None, header["interval"]):
         changed.append("output.interval")
     now = case.pump.history(time)
-    if (
-        case.pump.duration < time * (1 - 1e-12)
-        or now.shape != pumped.shape
-        or not np.allclose(now, pumped, 1e-12, 0)
-    ):
+    if case.pump.duration < time * (1 - 1e-12) or now.shape != pumped.shape or not np.allclose(now, pumped, 1e-12, 0):
         changed.append("schedule")
     if changed:
         raise CaseError(
@@ -101,7 +93,5 @@ def read_checkpoint(output: Path, case: Case) -> Checkpoint:
     if header["format_version"] > FORMAT_VERSION:
         raise CaseError(f"{path}: was written by a later fracsim. Upgrade to resume it.")
     _check_past(case, header, arrays.pop("pumped"))
-    memory = {
-        name.removeprefix("memory."): arrays.pop(name) for name in list(arrays) if name.startswith("memory.")
-    }
+    memory = {name.removeprefix("memory."): arrays.pop(name) for name in list(arrays) if name.startswith("memory.")}
     return Checkpoint(State(**header["state"], **arrays, memory=memory), header["frames"], header["interval"])

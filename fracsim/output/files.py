@@ -50,9 +50,7 @@ def sole_writer(path: Path) -> Iterator[None]:
     try:
         held = FileLock(name, timeout=0).acquire()
     except Timeout:
-        raise CaseError(
-            f"{path}: another run is writing it. Wait for that run, or give another name."
-        ) from None
+        raise CaseError(f"{path}: another run is writing it. Wait for that run, or give another name.") from None
     except OSError as error:
         raise CaseError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
     with held:
@@ -72,9 +70,7 @@ class Signals:
 
     def __enter__(self) -> "Signals":
         if threading.current_thread() is threading.main_thread():
-            self._theirs = {
-                kind: signal.signal(kind, self._catch) for kind in (signal.SIGINT, signal.SIGTERM)
-            }
+            self._theirs = {kind: signal.signal(kind, self._catch) for kind in (signal.SIGINT, signal.SIGTERM)}
         return self
 
     def __exit__(self, *error: object) -> None:

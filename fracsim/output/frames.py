@@ -16,22 +16,15 @@ from ..solver.stepper import Simulation
 from .variables import FORMAT_VERSION
 
 Frame = dict[str, Any]
-_EVENTS = (
-    "screen_out_time",
-    "screen_out_x",
-    "screen_out_z",
-    "closure_time",
-    "pump_stop_time",
-    "max_pressure_time",
-)
+_EVENTS = ("screen_out_time", "screen_out_x", "screen_out_z", "closure_time", "pump_stop_time", "max_pressure_time")
 _EXTREMES = ("shut_in_time", "efficiency_at_shut_in", "peak_well_pressure")
 _COUNTS = ("steps", "rejected_steps", "linear_solves", "steps_with_held_closure")
 
 
 def coordinates(simulation: Simulation) -> dict[str, Array]:
     keys, mesh = simulation.case.keys, simulation.mesh
-    names = {"fluid": keys.fluids, "proppant": keys.proppants}
-    return {"z": mesh.z, "x": mesh.x} | {key: np.array(list(known)) for key, known in names.items() if known}
+    names = {"fluid": list(keys.fluids), "proppant": list(keys.proppants)}
+    return {"z": mesh.z, "x": mesh.x} | {key: np.array(known) for key, known in names.items() if known}
 
 
 def _ratio(above: Array, below: Array) -> Array:
@@ -60,14 +53,10 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
     solids = each.sum(axis=-1)
     phi = _ratio(solids, width)
     if phi.max() > limit * (1 + 1e-9):
-        raise RunError(
-            f"the proppant exceeds its packing limit at t = {state.time:.6g} s; this is a fault of fracsim"
-        )
+        raise RunError(f"the proppant exceeds its packing limit at t = {state.time:.6g} s; this is a fault of fracsim")
     phi = np.minimum(phi, limit)  # rounding alone
     proppants = simulation.case.keys.proppants.values()
-    permeability = np.array(
-        [grain.permeability or pack_permeability(grain.diameter, limit) for grain in proppants]
-    )
+    permeability = np.array([grain.permeability or pack_permeability(grain.diameter, limit) for grain in proppants])
     pack = solids / limit * (each @ (1 / grains["diameter"]) >= limit)
     fluids = np.maximum(mesh.cells(state.fluids), 0)
     fields = {
@@ -118,9 +107,7 @@ def _budgets(simulation: Simulation, state: State) -> Frame:
     }
     if held.size:
         series.update(
-            volume_by_proppant=held,
-            injected_by_proppant=injected[count:],
-            outflow_by_proppant=outflow[count:],
+            volume_by_proppant=held, injected_by_proppant=injected[count:], outflow_by_proppant=outflow[count:]
         )
     return series
 

@@ -8,7 +8,7 @@ replaces the file in one step.
 import os
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import netCDF4
 import numpy as np
@@ -39,7 +39,7 @@ def _define(file: Any, coordinates: dict[str, Array], names: list[str]) -> None:
         file[name][:] = values
 
 
-def _open(path: Path, mode: str) -> Any:
+def _open(path: Path, mode: Literal["r", "a"]) -> Any:
     file = netCDF4.Dataset(path, mode, format="NETCDF3_64BIT_OFFSET")
     file.set_auto_maskandscale(False)
     if mode != "r":

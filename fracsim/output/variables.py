@@ -36,9 +36,7 @@ VARIABLES = {
         conductivity=("m3", "conductivity of the pack"),
     ),
     **_group(("time", "fluid", "z", "x"), concentration_by_fluid=("1", "volume fraction of each fluid")),
-    **_group(
-        ("time", "proppant", "z", "x"), concentration_by_proppant=("1", "volume fraction of each proppant")
-    ),
+    **_group(("time", "proppant", "z", "x"), concentration_by_proppant=("1", "volume fraction of each proppant")),
     **_group(
         ("time",),
         stage=("1", "number of the stage, from 1"),

@@ -86,9 +86,7 @@ def _march(
 
 
 @kernel
-def solve_profile(
-    mean: float, gravity: float, angle: float, model: Suspension, points: int
-) -> tuple[Array, float]:
+def solve_profile(mean: float, gravity: float, angle: float, model: Suspension, points: int) -> tuple[Array, float]:
     """The profile, on some multiple of `points` nodes, and the particle pressure Π. Needs G ≥ 0."""
     mean = min(max(mean, _LEAST_CONCENTRATION), model.packing_limit * (1 - 1e-9))
     out = np.empty((5, 400 + 120 * points))
@@ -135,9 +133,7 @@ def flux_integrals(profile: Array, flow_index: float, yield_number: float) -> tu
         excess = before[EXCESS] + centre * (after[EXCESS] - before[EXCESS])
         fluidity = before[FLUIDITY] + centre * (after[FLUIDITY] - before[FLUIDITY])
         stress = low + centre * rise + yield_number
-        weight = (
-            2 * rate * fluidity / stress * (after[POSITION] - before[POSITION])
-        )  # 1/(F·T) = 1/(η_s·stress)
+        weight = 2 * rate * fluidity / stress * (after[POSITION] - before[POSITION])  # 1/(F·T) = 1/(η_s·stress)
         first += weight * s * s
         second += weight * s * excess
         third += weight * excess * excess
@@ -168,7 +164,5 @@ def solve_many(
             thresholds[i] = max(thresholds[i], stress)
         for j in range(yield_number.shape[1]):
             number = yield_number[i, j] * (thresholds[i] if relative else 1.0)
-            integrals[i, j, 0], integrals[i, j, 1], integrals[i, j, 2] = flux_integrals(
-                profile, flow_index, number
-            )
+            integrals[i, j, 0], integrals[i, j, 1], integrals[i, j, 2] = flux_integrals(profile, flow_index, number)
     return integrals, thresholds

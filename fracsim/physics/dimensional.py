@@ -66,11 +66,9 @@ def fluxes(
         fluid_density,
         proppant_density,
     )
-    w, phi, px, pz, d, k, tau, light, heavy = np.broadcast_arrays(
-        *(np.asarray(values, float) for values in given)
-    )
+    w, phi, px, pz, d, k, tau, light, heavy = np.broadcast_arrays(*(np.asarray(values, float) for values in given))
     least = {"width": (w, 0), "yield_stress": (tau, 0), "diameter": (d, 1e-12), "consistency": (k, 1e-12)}
-    least |= {"the gradient": (px + pz, -np.inf), "fluid_density": (light, 0), "proppant_density": (heavy, 0)}  # type: ignore[dict-item]
+    least |= {"the gradient": (px + pz, -np.inf), "fluid_density": (light, 0), "proppant_density": (heavy, 0)}
     for name, (values, low) in least.items():
         require(name, values, low)
     limit, weight, n = checked_suspension(suspension).packing_limit, (heavy - light) * gravity, flow_index
@@ -81,11 +79,7 @@ def fluxes(
     drive, seep = np.hypot(drive_x, drive_z), np.hypot(drive_x, seep_z)
     moves = (drive > 0) & (w > 0)
     size = np.where(moves, drive, 1.0)
-    state = (
-        weight / size * moves,
-        np.arctan2(np.abs(drive_x), drive_z),
-        2 * tau / (size * np.where(moves, w, 1.0)),
-    )
+    state = (weight / size * moves, np.arctan2(np.abs(drive_x), drive_z), 2 * tau / (size * np.where(moves, w, 1.0)))
     q = flux_functions(phi, state[0], state[1], n, state[2], method, suspension=suspension)
 
     law = (d, k, n, tau)

@@ -26,12 +26,7 @@ def drag_law(
 
 
 def slip_speed(
-    force: Values,
-    phi: Values,
-    diameter: Values,
-    consistency: Values,
-    flow_index: Values,
-    yield_stress: Values,
+    force: Values, phi: Values, diameter: Values, consistency: Values, flow_index: Values, yield_stress: Values
 ) -> Values:
     """Speed of grains relative to the slurry in creeping flow, under a force per volume of grains.
 

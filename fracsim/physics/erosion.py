@@ -28,9 +28,7 @@ def bed_load(
     if weight <= 0 or speed <= 0:
         return 0.0
     wall_stress = consistency * (6 * speed / width) ** flow_index + yield_stress
-    reynolds = max(
-        12 * density * speed**2 / wall_stress, LAMINAR_REYNOLDS
-    )  # on the hydraulic diameter, 2·width
+    reynolds = max(12 * density * speed**2 / wall_stress, LAMINAR_REYNOLDS)  # on the hydraulic diameter, 2·width
     stress = 0.3164 / reynolds**0.25 * density * speed**2 / 8
     excess = max((stress - yield_stress) / weight - CRITICAL_SHIELDS, 0.0)
     return _COEFFICIENT * diameter * (weight / density) ** 0.5 * excess**1.5

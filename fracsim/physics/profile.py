@@ -40,14 +40,10 @@ def channel_profile(
     The arguments are those of `flux_functions`, as single numbers.
     """
     model = checked_suspension(suspension)
-    q = flux_functions(
-        concentration, gravity_number, angle, flow_index, yield_number, "direct", suspension=model
-    )
+    q = flux_functions(concentration, gravity_number, angle, flow_index, yield_number, "direct", suspension=model)
     require("points", points, 2, 1e6)
     psi = float(folded_angle(np.asarray(gravity_number), np.asarray(angle)))
-    profile, pressure = solve_profile(
-        float(concentration), abs(float(gravity_number)), psi, model, DIRECT_POINTS
-    )
+    profile, pressure = solve_profile(float(concentration), abs(float(gravity_number)), psi, model, DIRECT_POINTS)
     s, stress, position = profile[POSITION], profile[STRESS], np.linspace(0, 1, points)
     phi, rate = profile[CONCENTRATION], np.maximum(stress - yield_number, 0) ** (1 / flow_index)
     rate_per_stress = rate * profile[FLUIDITY] / np.where(stress > 0, stress, 1)
@@ -63,9 +59,7 @@ def channel_profile(
         pushed, sunk, phi, pressure = sheared[-1] - sheared, 0 * position, 0 * s, 0.0
     return ChannelProfile(
         position,
-        np.interp(
-            np.maximum(position, 1e-5), s, phi
-        ),  # with no particle pressure, the packed core has no width
+        np.interp(np.maximum(position, 1e-5), s, phi),  # with no particle pressure, the packed core has no width
         pushed * np.sin(angle),
         pushed * np.cos(angle) - gravity_number * sunk,
         pressure,

@@ -114,7 +114,7 @@ def look_up_many(tables: Tables, phi: Array, gravity: Array, cosine: Array, yiel
     """`look_up` in the first table, for flat arrays. One row for each quantity."""
     out = np.empty((5, phi.size))
     for i in range(phi.size):
-        found = look_up(tables, np.int64(0), phi[i], gravity[i], cosine[i], yield_number[i])
+        found = look_up(tables, 0, phi[i], gravity[i], cosine[i], yield_number[i])
         for quantity in range(5):
             out[quantity, i] = found[quantity]
     return out
@@ -194,6 +194,4 @@ def closure_tables(closure: str, flow_indices: list[float], yields: bool, model:
     """Build or fetch a table for each flow index. Without `yields` they hold T0 = 0 alone."""
     values = [_table(closure, float(n), yields, model) for n in flow_indices]
     stacked = values[0][None] if len(values) == 1 else np.stack(values)
-    return Tables(
-        stacked, model.packing_limit, LAST_GRAVITY_NUMBER[closure], closure == "table", closure != "uniform"
-    )
+    return Tables(stacked, model.packing_limit, LAST_GRAVITY_NUMBER[closure], closure == "table", closure != "uniform")

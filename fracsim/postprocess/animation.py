@@ -17,7 +17,7 @@ from .fields import FieldView
 from .painter import Painter
 from .result import spread_frames
 from .saving import MAKER, saving
-from .sheets import sheet
+from .sheets import halves, sheet
 
 _SIZE = (1120, 640)  # pixels
 
@@ -27,7 +27,7 @@ class _Scene:
         self._figure = sheet((_SIZE[0] / 100, _SIZE[1] / 100), result.attrs["title"])
         self._figure.set_dpi(100)
         self._canvas = FigureCanvasAgg(self._figure)
-        top, bottom = (part.subplots() for part in self._figure.subfigures(2, height_ratios=(5, 3)))
+        top, bottom = (part.subplots() for part in halves(self._figure, 5, 3))
         painter = Painter(result, field, units)
         self._view, self.scales = (
             FieldView(result, top, painter, units),
@@ -75,9 +75,7 @@ class _Palette:
     def __call__(self, pixels: Array) -> Image.Image:
         codes = pixels.view("<u4")[..., 0] & 0xFFFFFF
         new = np.unique(codes[self._index[codes] < 0])
-        distances = sum(
-            (((new[:, None] >> 8 * part) & 255) - self._colours[:, part]) ** 2 for part in range(3)
-        )
+        distances = sum((((new[:, None] >> 8 * part) & 255) - self._colours[:, part]) ** 2 for part in range(3))
         self._index[new] = np.argmin(distances, axis=1)
         picture = Image.fromarray(self._index[codes].astype(np.uint8))
         picture.putpalette(self._colours.ravel().tolist())

@@ -82,15 +82,7 @@ def plot_treatment(result: xr.Dataset, ax: Axes | None = None, *, units: str = "
     for name, label in _EVENTS.items():
         if 0 < (time := result.attrs.get(name, 0) / clock.size) < times[-1]:
             ax.axvline(time, color="0.4", lw=0.8, ls=":")
-            ax.text(
-                time,
-                0.98,
-                f" {label}",
-                transform=ax.get_xaxis_transform(),
-                va="top",
-                color="0.3",
-                size="small",
-            )
+            ax.text(time, 0.98, f" {label}", transform=ax.get_xaxis_transform(), va="top", color="0.3", size="small")
     return ax
 
 
@@ -106,26 +98,19 @@ def plot_nolte_smith(result: xr.Dataset, ax: Axes | None = None, *, units: str =
     for slope, label, end, reach in ((0.25, "slope 1/4", 0, 3.0), (1, "slope 1", -1, 0.6)):
         span = np.array([1, reach])
         ax.loglog(
-            times[end] * span,
-            1.2 * values[end] * span**slope,
-            ls="--" if end else ":",
-            c="0.4",
-            lw=1,
-            label=label,
+            times[end] * span, 1.2 * values[end] * span**slope, ls="--" if end else ":", c="0.4", lw=1, label=label
         )
     ax.set(xlabel=clock.label("time"), ylabel=unit.label(pressure.attrs["long_name"]))
     for axis, shown in ((ax.xaxis, times), (ax.yaxis, values)):
         axis.set_major_formatter("{x:g}")
-        few = shown.max() < 30 * shown.min()
-        axis.set_minor_formatter(lambda x, _, few=few: f"{x:g}" if few and f"{x:e}"[0] in "235" else "")
+        if shown.max() < 30 * shown.min():
+            axis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "235" else "")
     ax.grid(alpha=0.25, which="both")
     ax.legend(frameon=False, fontsize="small")
     return ax
 
 
-def plot_propped(
-    result: xr.Dataset, ax: Axes | None = None, *, time: float | None = None, units: str = "si"
-) -> Axes:
+def plot_propped(result: xr.Dataset, ax: Axes | None = None, *, time: float | None = None, units: str = "si") -> Axes:
     """Propped width and conductivity along the fracture, as means over the created height."""
     index = frame_index(result, time)
     ax, frame = axes_for(ax), result[["wetted", "propped_width", "conductivity"]].isel(time=index)
@@ -155,9 +140,7 @@ def plot_balance(result: xr.Dataset, ax: Axes | None = None, *, units: str = "si
         "flowed out": (result["outflow_volume"].values, "#7fb3a5"),
     }
     parts = {name: part for name, part in parts.items() if part[0].any() or name == "fluid held"}
-    ax.stackplot(
-        times, [v / unit.size for v, _ in parts.values()], labels=parts, colors=[c for _, c in parts.values()]
-    )
+    ax.stackplot(times, [v / unit.size for v, _ in parts.values()], labels=parts, colors=[c for _, c in parts.values()])
     ax.plot(times, given / unit.size, color="0.1", ls="--", label="initial + injected")
     ax.set_ylabel(unit.label("volume"))
     ax.legend(fontsize="small", loc="best")
@@ -172,11 +155,7 @@ def plot_comparison(
     units: str = "si",
 ) -> Axes:
     """One time series of several runs. They are labelled by the mapping's keys, or by their cases' names."""
-    runs = (
-        list(results.items())
-        if isinstance(results, Mapping)
-        else [(run.attrs["title"], run) for run in results]
-    )
+    runs = list(results.items()) if isinstance(results, Mapping) else [(run.attrs["title"], run) for run in results]
     for name, run in runs:
         if variable not in run or run[variable].dims != ("time",):
             raise CaseError(f"{name}: has no time series '{variable}'.")

@@ -58,15 +58,9 @@ def export_csv(
         data = result[name]
         unit, size = heading_and_size(str(name), data.attrs["units"], units)
         kind = next((dimension for dimension in data.dims if dimension in ("fluid", "proppant")), None)
-        parts = (
-            {f"{name} {label}": data.sel({kind: label}) for label in result[kind].values}
-            if kind
-            else {name: data}
-        )
+        parts = {f"{name} {label}": data.sel({kind: label}) for label in result[kind].values} if kind else {name: data}
         for heading, part in parts.items():
-            columns[f"{heading}{unit}"] = (
-                part.variable.set_dims(dict(rows.sizes)).values.ravel() / size
-            ).tolist()
+            columns[f"{heading}{unit}"] = (part.variable.set_dims(dict(rows.sizes)).values.ravel() / size).tolist()
         columns.setdefault("stage_name", stages)
     with saving(path, (".csv",), overwrite) as partial:
         write_table(partial, columns)

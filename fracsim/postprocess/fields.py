@@ -32,28 +32,17 @@ class FieldView:
         self._result, self._painter, self._units, self._stages = result, painter, units, stage_names(result)
         case, self._unit = case_of(result), unit_for("length", 1, units)
         grid = case["grid"]
-        self._dx, self._dz = (
-            grid[a] / grid[n] / self._unit.size for a, n in (("length", "nx"), ("height", "nz"))
-        )
+        self._dx, self._dz = (grid[a] / grid[n] / self._unit.size for a, n in (("length", "nx"), ("height", "nz")))
         reach = 1.08 * float(result["half_length"].max()) * grid["nx"] / grid["length"]
         self.columns = min(int(reach) + 2, grid["nx"])
         extent = (0, self.columns * self._dx, 0, grid["nz"] * self._dz)
         blank = np.zeros((grid["nz"], self.columns, 4), np.uint8)
-        self._image = ax.imshow(
-            blank, origin="lower", extent=extent, aspect="auto", interpolation="nearest", zorder=1
-        )
-        self._outline = ax.add_collection(
-            LineCollection([], colors="0.1", linewidths=1.0, zorder=3), autolim=False
-        )
+        self._image = ax.imshow(blank, origin="lower", extent=extent, aspect="auto", interpolation="nearest", zorder=1)
+        self._outline = LineCollection([], colors="0.1", linewidths=1.0, zorder=3)
+        ax.add_collection(self._outline, autolim=False)
         self._arrows = self._make_arrows(ax)
         self._clock = ax.set_title(" ", loc="left", fontsize="medium", parse_math=False)
-        self.moving: list[Any] = [
-            self._image,
-            *self._draw_rock(ax, case),
-            self._outline,
-            self._arrows,
-            self._clock,
-        ]
+        self.moving: list[Any] = [self._image, *self._draw_rock(ax, case), self._outline, self._arrows, self._clock]
         ax.set(xlim=extent[:2], ylim=extent[2:], xlabel=self._unit.label("x"), ylabel=self._unit.label("z"))
         if bars:
             self.add_bars(ax)
@@ -63,9 +52,7 @@ class FieldView:
         style = {"ax": axes, "pad": 0.012, "fraction": 0.05, "aspect": 22}
         if painter.pack_scale is not None:
             figure.colorbar(painter.pack_scale, label=painter.pack_label, **style)
-        figure.colorbar(painter.scale, extend=painter.extend, **style).set_label(
-            painter.label, parse_math=False
-        )
+        figure.colorbar(painter.scale, extend=painter.extend, **style).set_label(painter.label, parse_math=False)
 
     def _draw_rock(self, ax: Axes, case: dict[str, Any]) -> list[Any]:
         """Layers of higher stress are darker. Returns the lines that lie over the field."""
@@ -73,27 +60,18 @@ class FieldView:
         lines, rock, size = [], case["rock"], self._unit.size
         for layer in rock["layers"]:
             harder = layer.get("stress", 0) > rock.get("stress", np.inf)
-            ax.axhspan(
-                layer["from"] / size, layer["to"] / size, color="0.78" if harder else "0.87", zorder=0, lw=0
-            )
-            lines += [
-                ax.axhline(layer[end] / size, color="0.6", lw=0.8, ls="--", zorder=2)
-                for end in ("from", "to")
-            ]
+            ax.axhspan(layer["from"] / size, layer["to"] / size, color="0.78" if harder else "0.87", zorder=0, lw=0)
+            lines += [ax.axhline(layer[end] / size, color="0.6", lw=0.8, ls="--", zorder=2) for end in ("from", "to")]
         for inlet in case["inlets"]:
             span = (inlet["from"] / size, inlet["to"] / size)
-            lines += ax.plot(
-                (0, 0), span, color="crimson", lw=3, solid_capstyle="butt", clip_on=False, zorder=4
-            )
+            lines += ax.plot((0, 0), span, color="crimson", lw=3, solid_capstyle="butt", clip_on=False, zorder=4)
         return lines
 
     def _make_arrows(self, ax: Axes) -> Any:
         counts = zip((self.columns, self._result.sizes["z"]), _ARROWS, strict=True)
         x, z = ((np.arange(min(most, count)) + 0.5) * count / min(most, count) for count, most in counts)
         self._at = np.ix_(z.astype(int), x.astype(int))
-        speeds = np.concatenate(
-            [np.hypot(*self._flux(index)).ravel() for index in spread_frames(self._result, 12)]
-        )
+        speeds = np.concatenate([np.hypot(*self._flux(index)).ravel() for index in spread_frames(self._result, 12)])
         # Flow that would not move a thousandth of the fracture's volume in the whole run gets no arrow.
         still = (
             1e-3
@@ -102,7 +80,7 @@ class FieldView:
         )
         self._brisk = max(np.percentile(speeds[speeds > 0], 97) if speeds.any() else 1.0, still)
         grid = np.meshgrid(x * self._dx, z * self._dz)
-        style = {
+        style: dict[str, Any] = {
             "color": "white",
             "edgecolor": "0.15",
             "linewidth": 0.3,
@@ -120,11 +98,7 @@ class FieldView:
     def caption(self, index: int) -> str:
         times = self._result["time"].values
         unit = unit_for("time", times[-1], self._units)
-        clock = (
-            f"{times[index] / unit.size:.1f} {unit.name}"
-            if times[-1] >= 5
-            else show(times[index], "time", "si")
-        )
+        clock = f"{times[index] / unit.size:.1f} {unit.name}" if times[-1] >= 5 else show(times[index], "time", "si")
         return f"t = {clock}    {self._stages[index][:60]}"
 
     def show(self, index: int) -> None:

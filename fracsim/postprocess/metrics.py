@@ -57,12 +57,8 @@ def figures(series: Mapping[Any, Any], attrs: Mapping[Any, Any]) -> dict[str, fl
     found["efficiency"] = attrs.get("efficiency_at_shut_in", found["efficiency"])
     found["peak_well_pressure"] = max(get("well_pressure").max(), attrs.get("peak_well_pressure", -np.inf))
     if "net_pressure" in series:
-        found["peak_net_pressure"] = (
-            found["peak_well_pressure"] - (get("well_pressure") - get("net_pressure"))[0]
-        )
-    found["slurry_balance"] = imbalance(
-        "fracture_volume", "injected_volume", "leaked_volume", "outflow_volume"
-    )
+        found["peak_net_pressure"] = found["peak_well_pressure"] - (get("well_pressure") - get("net_pressure"))[0]
+    found["slurry_balance"] = imbalance("fracture_volume", "injected_volume", "leaked_volume", "outflow_volume")
     found["proppant_balance"] = imbalance("proppant_volume", "injected_proppant", "outflow_proppant")
     return {name: float(value) for name, value in found.items()}
 
@@ -91,19 +87,12 @@ def summary_rows(series: Mapping[Any, Any], attrs: Mapping[Any, Any], units: str
         if "closure_time" in attrs:
             wait = q(f["closure_time"] - attrs["shut_in_time"], "time")
             closure = f"at t = {say('closure_time')}, {wait} after shut-in"
-        rows += [
-            ("screen-out", screen_out),
-            ("closure", closure),
-            ("peak net pressure", say("peak_net_pressure")),
-        ]
+        rows += [("screen-out", screen_out), ("closure", closure), ("peak net pressure", say("peak_net_pressure"))]
     rows.append(("peak well pressure", say("peak_well_pressure")))
     if f["injected_volume"]:
         rows.append(("efficiency", f"{say('efficiency')} at the end of pumping"))
     rows.append(
-        (
-            "created",
-            f"length {say('half_length')}, height {say('fracture_height')}, area {say('created_area')}",
-        )
+        ("created", f"length {say('half_length')}, height {say('fracture_height')}, area {say('created_area')}")
     )
     if "width_factor" in series and abs((factor := float(np.asarray(series["width_factor"])[-1])) - 1) > 1e-6:
         rows.append(("width factor", f"{factor:.4g} at the end"))
@@ -116,7 +105,5 @@ def summary_rows(series: Mapping[Any, Any], attrs: Mapping[Any, Any], units: str
     solids = f"{last('injected_proppant')} ({say('injected_proppant_mass')}) injected, {last('proppant_volume')} held"
     rows.append(("slurry", f"{slurry}, {last('outflow_volume')} out"))
     rows.append(("proppant", f"{solids}, {last('outflow_proppant')} out"))
-    rows.append(
-        ("mass balance error", f"slurry {f['slurry_balance']:.1e}, proppant {f['proppant_balance']:.1e}")
-    )
+    rows.append(("mass balance error", f"slurry {f['slurry_balance']:.1e}, proppant {f['proppant_balance']:.1e}"))
     return rows

@@ -36,9 +36,7 @@ class Painter:
         self._packed = _PACKED * case_of(result)["physics"]["suspension"]["packing_limit"]
         self._sample = spread_frames(result, 24)
         low, high, self.extend = self._range()
-        self._unit = unit_for(
-            kind_of(str(self._data.name), self._data.attrs["units"]), max(-low, high), units
-        )
+        self._unit = unit_for(kind_of(str(self._data.name), self._data.attrs["units"]), max(-low, high), units)
         colours = "RdBu_r" if "flux" in str(self._data.name) else "viridis"
         self.scale = ScalarMappable(Normalize(low / self._unit.size, high / self._unit.size), colours)
         self.label = self._unit.label(self._data.attrs["long_name"])
@@ -58,9 +56,7 @@ class Painter:
     def _range(self) -> tuple[float, float, str]:
         """The ends of the scale, and which of them values may pass."""
         result, name = self._result, self._data.name
-        frames = (
-            self._data.variable[index].values[self._frame("width", index) > 0] for index in self._sample
-        )
+        frames = (self._data.variable[index].values[self._frame("width", index) > 0] for index in self._sample)
         values = np.concatenate([frame[:: 1 + frame.size // 20_000] for frame in frames] + [np.zeros(0)])
         if not values.any():
             return 0.0, 1.0, "neither"
@@ -83,12 +79,8 @@ class Painter:
         image = self.scale.to_rgba(values / self._unit.size, bytes=True)
         shut = width <= 0
         if str(self._data.name).startswith("concentration"):  # closed on less than one layer of grains
-            shut |= (self._frame("concentration", index) >= self._packed) & (
-                self._frame("propped_width", index) == 0
-            )
-            shut |= width < 0.1 * min(
-                (g["diameter"] for g in case_of(self._result)["proppants"].values()), default=0
-            )
+            shut |= (self._frame("concentration", index) >= self._packed) & (self._frame("propped_width", index) == 0)
+            shut |= width < 0.1 * min((g["diameter"] for g in case_of(self._result)["proppants"].values()), default=0)
         if self.pack_scale is not None:
             pack = self._pack(index)
             image[pack > 0] = self.pack_scale.to_rgba(pack[pack > 0], bytes=True)

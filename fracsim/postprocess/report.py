@@ -43,11 +43,7 @@ def _address(picture: Figure | Image.Image) -> str:
 
 def _slides(result: xr.Dataset, field: str, units: str) -> dict[str, Any]:
     """Empty axes, where their box lies, and the cells' colours to lay over it in each frame."""
-    figure, painter, indices = (
-        sheet((11, 3.8)),
-        Painter(result, field, units),
-        spread_frames(result, _MOST_FRAMES),
-    )
+    figure, painter, indices = (sheet((11, 3.8)), Painter(result, field, units), spread_frames(result, _MOST_FRAMES))
     ax = figure.subplots()
     view = FieldView(result, ax, painter, units)
     view.moving[-2].set_visible(False)
@@ -74,21 +70,15 @@ def write_report(
 ) -> None:
     """Write the job, its key figures and warnings, its charts, and its fields on a time slider."""
     with saving(path, (".html", ".htm"), overwrite) as partial:
-        several = [
-            f"concentration_by_{kind}" for kind in ("fluid", "proppant") if result.sizes.get(kind, 0) > 1
-        ]
+        several = [f"concentration_by_{kind}" for kind in ("fluid", "proppant") if result.sizes.get(kind, 0) > 1]
         fields = [*_FIELDS, *(name for name, data in field_names(result).items() if data.name in several)]
         slides = json.dumps([_slides(result, field, units) for field in fields])
-        warnings = "".join(
-            f"<li>{escape(line)}</li>" for line in result.attrs.get("warnings", "").splitlines()
-        )
+        warnings = "".join(f"<li>{escape(line)}</li>" for line in result.attrs.get("warnings", "").splitlines())
         rows = summary_rows(result, result.attrs, units)
         page = Template(Path(__file__).with_name("report.html").read_text("utf-8")).substitute(
             maker=f"{MAKER} {escape(result.attrs['fracsim_version'])}",
             title=escape(result.attrs["title"]),
-            figures="".join(
-                f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in rows
-            ),
+            figures="".join(f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in rows),
             warnings=f'<h2>Warnings</h2><ul class="warnings">{warnings}</ul>' if warnings else "",
             charts="".join(_chart(result, kind, units) for kind in CHARTS),
             case=escape(result.attrs["case"]),

@@ -21,9 +21,7 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
         result = xr.open_dataset(os.path.abspath(path), engine="netcdf4", cache=False, decode_timedelta=False)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise CaseError(
-            f"{path}: cannot be read as netCDF ({reason}). Give a file from 'fracsim run'."
-        ) from None
+        raise CaseError(f"{path}: cannot be read as netCDF ({reason}). Give a file from 'fracsim run'.") from None
     version = result.attrs.get("format_version")
     if version is None or "case" not in result.attrs or not result.sizes.get("time"):
         result.close()

@@ -17,18 +17,14 @@ def _is_ours(path: Path) -> bool:
     with path.open("rb") as file:
         head = file.read(_ENDS)
         file.seek(max(path.stat().st_size - _ENDS, 0))
-        return MAKER.encode() in head + file.read() or head.lstrip(b"\xef\xbb\xbf").startswith(
-            b"time [s],stage_name,"
-        )
+        return MAKER.encode() in head + file.read() or head.lstrip(b"\xef\xbb\xbf").startswith(b"time [s],stage_name,")
 
 
 @contextmanager
 def saving(path: str | os.PathLike[str], suffixes: tuple[str, ...], overwrite: bool) -> Iterator[Path]:
     """A path to write to. Without `overwrite`, it replaces only a file that fracsim made in the same way."""
     if Path(path).suffix.lower() not in suffixes:
-        raise CaseError(
-            f"{path}: is not a kind of file that this writes. End its name in {' or '.join(suffixes)}."
-        )
+        raise CaseError(f"{path}: is not a kind of file that this writes. End its name in {' or '.join(suffixes)}.")
     try:
         real = target_path(path, overwrite or (os.path.isfile(path) and _is_ours(Path(path))))
         with replacing(real) as partial:

@@ -28,12 +28,15 @@ def sheet(size: tuple[float, float], title: str = "") -> Figure:
     return figure
 
 
+def halves(figure: Figure, upper: float, lower: float) -> Any:
+    """Two subfigures, one above the other, with heights in this ratio."""
+    return figure.subfigures(2, height_ratios=(upper, lower))
+
+
 def save_figure(figure: Figure, path: str | os.PathLike[str], overwrite: bool) -> None:
     with saving(path, (".png", ".pdf", ".svg"), overwrite) as partial:
         kind = os.fspath(path)[-3:].lower()
-        figure.savefig(
-            partial, format=kind, dpi=120, metadata={"Software" if kind == "png" else "Creator": MAKER}
-        )
+        figure.savefig(partial, format=kind, dpi=120, metadata={"Software" if kind == "png" else "Creator": MAKER})
 
 
 def plot_overview(
@@ -43,7 +46,7 @@ def plot_overview(
     last, shut_in = float(result["time"][-1]), result.attrs.get("shut_in_time", 0)
     times = [time] if time is not None else [shut_in if 0 < shut_in < last else last / 3, last]
     figure = sheet((12, 6.2 + 2.5 * len(times)), result.attrs["title"])
-    top, bottom = figure.subfigures(2, height_ratios=(2.5 * len(times), 6))
+    top, bottom = halves(figure, 2.5 * len(times), 6)
     _snapshots(top, result, field, times, units)
     for ax, chart in zip(bottom.subplots(2, 2).flat, CHARTS.values(), strict=True):
         chart(result, ax, units=units)
@@ -51,10 +54,7 @@ def plot_overview(
 
 
 def _snapshots(figure: Any, result: xr.Dataset, field: str, times: Sequence[float], units: str) -> None:
-    painter, axes = (
-        Painter(result, field, units),
-        figure.subplots(len(times), sharex=True, squeeze=False)[:, 0],
-    )
+    painter, axes = (Painter(result, field, units), figure.subplots(len(times), sharex=True, squeeze=False)[:, 0])
     for ax, time in zip(axes, times, strict=True):
         view = FieldView(result, ax, painter, units, bars=False)
         view.show(frame_index(result, time))
@@ -78,18 +78,14 @@ def chart_sheet(result: xr.Dataset, kind: str, units: str) -> Figure:
 def comparison_sheet(results: Mapping[str, xr.Dataset], field: str, time: float | None, units: str) -> Figure:
     """Several runs: a field of each on the same axes, above their pressures, lengths and propped areas."""
     figure = sheet((12, 3.6 + 2.3 * len(results)))
-    top, bottom = figure.subfigures(2, height_ratios=(2.3 * len(results), 3.4))
+    top, bottom = halves(figure, 2.3 * len(results), 3.4)
     axes = top.subplots(len(results), squeeze=False)[:, 0]
     for ax, (name, result) in zip(axes, results.items(), strict=True):
-        plot_field(result, ax, field=field, time=time, units=units).set_title(
-            name, loc="right", parse_math=False
-        )
+        plot_field(result, ax, field=field, time=time, units=units).set_title(name, loc="right", parse_math=False)
     longest = max(ax.get_xlim()[1] for ax in axes)
     for ax in axes:
         ax.set_xlim(0, longest)
-    pressure = (
-        "net_pressure" if all("net_pressure" in result for result in results.values()) else "well_pressure"
-    )
+    pressure = "net_pressure" if all("net_pressure" in result for result in results.values()) else "well_pressure"
     for ax, variable in zip(bottom.subplots(1, 3), (pressure, "half_length", "propped_area"), strict=True):
         charts.plot_comparison(results, ax, variable=variable, units=units)
     return figure

@@ -18,9 +18,7 @@ def limited_slope(values: Array, node: int, step: int, kind: int) -> float:
 
 
 @inner
-def flush(
-    values: Array, amounts: Array, volume: Array, moved: Array, nodes: Array, stride: int, sweeps: int
-) -> None:
+def flush(values: Array, amounts: Array, volume: Array, moved: Array, nodes: Array, stride: int, sweeps: int) -> None:
     """Set `values` at `nodes` to the mix of what they hold and what enters, which is backward Euler.
 
     For cells that pass on more than their `volume` in a sub-step. `moved` is the volume through each

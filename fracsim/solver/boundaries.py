@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Values
 from ..case.resolve import overlap
 from ..case.schema import Keys
 from .mesh import EAST, Mesh
@@ -15,7 +15,7 @@ class Boundaries:
         inlets = keys.inlets or ()
         self.well_height = (min(inlet.start for inlet in inlets) + max(inlet.end for inlet in inlets)) / 2
 
-    def offset(self, z: Array | float) -> Array | float:
+    def offset(self, z: Values) -> Values:
         """What turns the solver's pressure at a height into the true one."""
         return self._datum - self._fluid_weight * (z - self._keys.grid.height / 2)
 
@@ -50,11 +50,7 @@ class Boundaries:
     def idle_pressure(self, pressure: Array, cells: Array) -> float | None:
         """The pressure of a well that takes and gives nothing: that of its inlets, by what each conducts."""
         mesh, column = self._mesh, self._mesh.cells(cells)[0]
-        weights = (
-            mesh.span[mesh.well, EAST] * column["width"] ** 3 * (column["open"] * column["ease"] ** 2 + 1e-6)
-        )
+        weights = mesh.span[mesh.well, EAST] * column["width"] ** 3 * (column["open"] * column["ease"] ** 2 + 1e-6)
         if weights.sum() == 0:
             return None
-        return float(
-            np.average(mesh.cells(pressure)[0] - self.head(column, self.well_height), weights=weights)
-        )
+        return float(np.average(mesh.cells(pressure)[0] - self.head(column, self.well_height), weights=weights))

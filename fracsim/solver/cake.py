@@ -37,9 +37,7 @@ def press(
         for k in range(suspended.shape[1]):
             loose += suspended[node, k]
             cake += settled[node, k]
-            mass += (suspended[node, k] + settled[node, k]) * (
-                materials.grains[k].density - cells[node].density
-            )
+            mass += (suspended[node, k] + settled[node, k]) * (materials.grains[k].density - cells[node].density)
         most = materials.packing_limit * width[node]
         # Less than one layer of grains is no pack.
         packed = loose + cake >= FULL * most and cells[node].fullness > 0.5
@@ -54,9 +52,7 @@ def press(
         seepage /= max(abs(mass) * materials.gravity / max(loose + cake, 1e-30), _LEAST_WEIGHT)
         was = pressed[node]
         pressed[node] = seepage > (_RELEASES if was else _PRESSES) and (packed or cake > _THINNEST * most)
-        laid = (
-            1.0 if packed else min(materials.packing_limit * filtrate / max(most - loose - cake, 1e-30), 1.0)
-        )
+        laid = 1.0 if packed else min(materials.packing_limit * filtrate / max(most - loose - cake, 1e-30), 1.0)
         for k in range(suspended.shape[1] if was or pressed[node] else 0):
             moved = laid * suspended[node, k] if pressed[node] else -settled[node, k]
             suspended[node, k] -= moved

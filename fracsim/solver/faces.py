@@ -19,9 +19,7 @@ JAMMED = 1e-6  # an ease
 
 
 @kernel
-def open_faces(
-    faces: Array, cells: Array, mesh: Mesh, live: Array, pressure: Array, point: Array, flux: Array
-) -> None:
+def open_faces(faces: Array, cells: Array, mesh: Mesh, live: Array, pressure: Array, point: Array, flux: Array) -> None:
     """Fill in what is fixed over a step."""
     for low in range(cells.size):
         for side in (EAST, NORTH):
@@ -37,9 +35,7 @@ def open_faces(
                 if not (mesh.real[low] and mesh.real[high]):
                     face.distance *= 0.5
                     face.low = face.high = low if mesh.real[low] else high
-                giver, taker = (
-                    (low, high) if pressure[low] > pressure[high] and low >= mesh.stride else (high, low)
-                )
+                giver, taker = (low, high) if pressure[low] > pressure[high] and low >= mesh.stride else (high, low)
                 face.cake = cells[giver].cake * (low >= mesh.stride) * (1 if mesh.real[taker] else 2)
                 if face.cake > 0:
                     face.cake += 0.5 * (cells[taker].ease < JAMMED)
@@ -50,14 +46,7 @@ def open_faces(
 
 @kernel
 def set_widths(
-    faces: Array,
-    cells: Array,
-    width: Array,
-    give: Array,
-    mesh: Mesh,
-    least_inlet: float,
-    start: int,
-    stop: int,
+    faces: Array, cells: Array, width: Array, give: Array, mesh: Mesh, least_inlet: float, start: int, stop: int
 ) -> None:
     """Take the widths that conduct, and their answer to pressure. An inlet is `least_inlet` wide, or more."""
     for low in range(start, stop):
@@ -69,11 +58,7 @@ def set_widths(
             high = low + (1 if side == NORTH else mesh.stride)
             a, b = max(width[low], 0.0), max(width[high], 0.0)
             if not mesh.real[low]:
-                face.width, face.low_give, face.high_give = (
-                    max(b, least_inlet),
-                    0.0,
-                    give[high] * (b > least_inlet),
-                )
+                face.width, face.low_give, face.high_give = (max(b, least_inlet), 0.0, give[high] * (b > least_inlet))
             elif not mesh.real[high]:
                 face.width, face.low_give, face.high_give = a, give[low], 0.0
             else:
@@ -122,15 +107,11 @@ def set_laws(faces: Array, cells: Array, floor: float, start: int, stop: int) ->
                 face.open = 0.0
             # Below its yield stress, or at rest if it thins with shear, a fluid has no mobility of its own.
             least = floor if face.flow_index < 1 or face.threshold > 0 else 0.0
-            face.floor = (
-                least * face.open * SHEAR_RATE / (12 * (face.resistance + face.threshold)) if least else 0.0
-            )
+            face.floor = least * face.open * SHEAR_RATE / (12 * (face.resistance + face.threshold)) if least else 0.0
             first, second = (1.0, 0.0) if face.cake > 0 else (share * a.fullness, (1 - share) * b.fullness)
             face.pack_speed = 0.0
             if first + second > 1e-3:
                 face.pack_speed = first * a.pack_speed + second * b.pack_speed
                 face.pack_yield = (first * a.pack_yield + second * b.pack_yield) / (first + second)
                 face.pack_stress = (first * a.pack_stress + second * b.pack_stress) / (first + second)
-                face.pack_floor = (
-                    least * face.pack_speed / (face.pack_yield + face.pack_stress) if least else 0.0
-                )
+                face.pack_floor = least * face.pack_speed / (face.pack_yield + face.pack_stress) if least else 0.0

@@ -99,10 +99,7 @@ def law(face: Record, drive: float) -> tuple[float, float, float, float, float]:
         if pack_excess > 0 and (pack_excess > excess or 4 * face.pack_speed * pack_excess * scale > brisk):
             speed = face.pack_speed * _power(pack_excess, n)
             secant += speed / gradient
-            tangent = (
-                secant
-                + speed * (1 / (n * (gradient - face.pack_yield)) - 1 / gradient) * seep * seep / square
-            )
+            tangent = secant + speed * (1 / (n * (gradient - face.pack_yield)) - 1 / gradient) * seep * seep / square
         flux += section * secant * seep
         slope += section * tangent * face.stretch
         widening += section * secant * seep

@@ -42,9 +42,7 @@ def eliminate(
                     block[k, j] = -push * inverses[i - 1, k, j] * pulls[j]
             for j in range(nz if blocks.size else 0):
                 block[k, j] += scale * blocks[i, k, j]
-            around = (
-                links[node, EAST, PUSH] + pulls[k] + links[node, NORTH, PUSH] + links[node - 1, NORTH, PULL]
-            )
+            around = links[node, EAST, PUSH] + pulls[k] + links[node, NORTH, PUSH] + links[node - 1, NORTH, PULL]
             block[k, k] += around * (1 + 1e-14) + diagonal[node]
             if k + 1 < nz:
                 block[k, k + 1] -= links[node, NORTH, PULL]

@@ -77,9 +77,7 @@ def build_materials(keys: Keys) -> Materials:
     settling = np.zeros((len(fluids), len(grains), _NODES, 4))
     for f, fluid in enumerate(fluids):
         for k, grain in enumerate(grains):
-            settling[f, k] = _settling_table(
-                fluid, grain, keys, tables._replace(values=tables.values[f : f + 1])
-            )
+            settling[f, k] = _settling_table(fluid, grain, keys, tables._replace(values=tables.values[f : f + 1]))
     return Materials(
         _records(fluids, FLUID),
         _records(grains, GRAIN),

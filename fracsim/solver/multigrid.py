@@ -55,9 +55,7 @@ def _relax(level: Array, i: int, colour: int) -> None:
     east, west, north, one = level[EAST, i], level[EAST, i - 1], level[NORTH, i], np.uint64(1)
     for row in range(1 + ((i + colour) & 1), x.size - 1, 2):
         k = np.uint64(row)
-        beside = (
-            east[k] * after[k] + west[k] * before[k] + north[k] * x[k + one] + north[k - one] * x[k - one]
-        )
+        beside = east[k] * after[k] + west[k] * before[k] + north[k] * x[k + one] + north[k - one] * x[k - one]
         x[k] = (right[k] + beside) * inverse[k]
 
 
@@ -67,12 +65,7 @@ def _times(level: Array, vector: Array, i: int, out: Array) -> None:
     x, before, after, diagonal = vector[i], vector[i - 1], vector[i + 1], level[_DIAGONAL, i]
     east, west, north = level[EAST, i], level[EAST, i - 1], level[NORTH, i]
     for k in range(x.size - 2):
-        beside = (
-            east[k + 1] * after[k + 1]
-            + west[k + 1] * before[k + 1]
-            + north[k + 1] * x[k + 2]
-            + north[k] * x[k]
-        )
+        beside = east[k + 1] * after[k + 1] + west[k + 1] * before[k + 1] + north[k + 1] * x[k + 2] + north[k] * x[k]
         out[k + 1] = diagonal[k + 1] * x[k + 1] - beside
 
 
@@ -167,10 +160,7 @@ class Multigrid:
     def solve(self, right: Array, target: float) -> Array | None:
         """The solution, to a sum of |residual| below `target`. None if it does not come soon."""
         levels, last = self._levels, self._levels[-1]
-        pairs = [
-            (fine, coarse, *merge)
-            for fine, coarse, merge in zip(levels, levels[1:], self._merges, strict=False)
-        ]
+        pairs = [(fine, coarse, *merge) for fine, coarse, merge in zip(levels, levels[1:], self._merges, strict=False)]
         levels[0][_RIGHT] = right
         (direction, product, out), size, left = np.zeros((3, *right.shape)), 1.0, np.abs(right).sum()
         for _ in range(_MOST_ITERATIONS):

@@ -23,14 +23,7 @@ def _drive(face: Record, pressure: Array, low: int, high: int) -> float:
 
 @kernel
 def move_points(
-    faces: Array,
-    through: Array,
-    pressure: Array,
-    stride: int,
-    leap: float,
-    sums: Array,
-    start: int,
-    stop: int,
+    faces: Array, through: Array, pressure: Array, stride: int, leap: float, sums: Array, start: int, stop: int
 ) -> None:
     """Take the fluxes of the linear solve, and move each point to the drive that its pressures give.
 
@@ -44,8 +37,7 @@ def move_points(
                 continue
             face.flux = through[node, side]
             face.point = (
-                _drive(face, pressure, node, node + (1 if side == NORTH else stride))
-                - face.damping * face.flux
+                _drive(face, pressure, node, node + (1 if side == NORTH else stride)) - face.damping * face.flux
             )
             flows = face.threshold == 0 or face.mobility > 0
             if is_linear(face) or (flows and abs(face.flux - face.at_point) < 0.3 * abs(face.at_point)):
@@ -152,9 +144,7 @@ def linearise(
 
 
 @kernel
-def check_valves(
-    faces: Array, through: Array, shut: Array, may_shut: bool, may_open: bool, sums: Array
-) -> bool:
+def check_valves(faces: Array, through: Array, shut: Array, may_shut: bool, may_open: bool, sums: Array) -> bool:
     """Shut the inlets that would flow back into the well, and add the others' mismatch. True if any has changed."""
     changed = False
     for node in range(shut.size):

@@ -62,23 +62,14 @@ class PressureSolver:
         # Scratch space: `solve` fills in all that it reads.
         self.cells, self.faces = np.zeros(mesh.size, CELL), np.zeros((mesh.size, 2), FACE)
 
-    def solve(
-        self, state: State, opening: Opening, mix: Array, dt: float, rate: float, weight: float
-    ) -> Flow:
+    def solve(self, state: State, opening: Opening, mix: Array, dt: float, rate: float, weight: float) -> Flow:
         """Solve a step, in which `rate` of slurry enters from a well of this `weight`."""
         return _Step(self, state, opening, mix, dt, rate, weight).iterate()
 
 
 class _Step:
     def __init__(
-        self,
-        solver: PressureSolver,
-        state: State,
-        opening: Opening,
-        mix: Array,
-        dt: float,
-        rate: float,
-        weight: float,
+        self, solver: PressureSolver, state: State, opening: Opening, mix: Array, dt: float, rate: float, weight: float
     ) -> None:
         mesh, self._solver, self._opening, self._mix, self._dt, self._rate = (
             solver.mesh,
@@ -90,11 +81,7 @@ class _Step:
         )
         self._columns = opening.columns + 2  # of nodes
         end = self._columns * mesh.stride
-        self._cells, self._faces, self._drives = (
-            solver.cells[:end],
-            solver.faces[:end],
-            state.cell_drive.copy(),
-        )
+        self._cells, self._faces, self._drives = (solver.cells[:end], solver.faces[:end], state.cell_drive.copy())
         describe_cells(
             self._cells,
             opening.flow_width,
@@ -122,13 +109,7 @@ class _Step:
 
     def _evaluate(self, first: int, last: int, solves: int) -> int:
         """Linearise a range of columns of nodes. Returns the first in which a cell or an inlet has switched."""
-        solver, opening, system, cells, faces = (
-            self._solver,
-            self._opening,
-            self._system,
-            self._cells,
-            self._faces,
-        )
+        solver, opening, system, cells, faces = (self._solver, self._opening, self._system, self._cells, self._faces)
         stride, pressure, sums, numerics = solver.mesh.stride, system.pressure, self._sums, solver.numerics
         nodes, passes, leap = (first * stride, last * stride), int(self._passes[first]), 0.03 * self._typical
         refresh = passes <= _REFRESHED_PASSES and solves <= 3 * _REFRESHED_PASSES
@@ -141,9 +122,7 @@ class _Step:
         )
         system.factor_change = 0.0
         if solves == 0 or opening.blocks.size:
-            set_widths(
-                faces, cells, opening.flow_width, opening.give, solver.mesh, opening.least_inlet, *nodes
-            )
+            set_widths(faces, cells, opening.flow_width, opening.give, solver.mesh, opening.least_inlet, *nodes)
         if solves:
             newton.move_points(faces, system.through, pressure, stride, leap, sums, *nodes)
         if solves and refresh:
@@ -151,16 +130,9 @@ class _Step:
             close_cells(cells, self._mix, solver.materials.tables, 5 * numerics.tolerance, *nodes)
         if refresh:
             set_laws(faces, cells, numerics.mobility_floor, *nodes)
-        tuning = (
-            self._dt * refresh,
-            -1.0 if solves else leap,
-            numerics.tolerance * self._typical,
-            0.3 * (passes > 8),
-        )
+        tuning = (self._dt * refresh, -1.0 if solves else leap, numerics.tolerance * self._typical, 0.3 * (passes > 8))
         newton.linearise(faces, cells, system.through, pressure, stride, *tuning, sums, *nodes)
-        if first == 0 and newton.check_valves(
-            faces, system.through, self._shut, solves > 0, passes < 24, sums
-        ):
+        if first == 0 and newton.check_valves(faces, system.through, self._shut, solves > 0, passes < 24, sums):
             switched = 0
         self._typical = np.sqrt(sums[SQUARES].sum() / max(sums[COUNT].sum(), 1)) + self._idle
         return switched // stride if switched < NOWHERE else NOWHERE
@@ -177,9 +149,7 @@ class _Step:
             raise NotConverged("the pressure did not converge", self._worst_node())
         if running[-1] <= allowed * (0.6 if first else 1) and switched == NOWHERE:
             return NOWHERE
-        return min(
-            switched, first + int(running.searchsorted(max(0.3 * allowed, 0.003 * running[-1]), "right"))
-        )
+        return min(switched, first + int(running.searchsorted(max(0.3 * allowed, 0.003 * running[-1]), "right")))
 
     def _worst_node(self) -> int:
         stride = self._solver.mesh.stride
@@ -204,9 +174,7 @@ class _Step:
             # A face belongs to the column before it, and the inlets to the well.
             changed = max(trouble - 1, first) if solves else 0
             self._system.solve(first, 0 if changed == 1 and first == 0 else changed)
-            window = (
-                min(trouble - _MARGIN, self._columns - 3 * _MARGIN) if solves and trouble < NOWHERE else 0
-            )
+            window = min(trouble - _MARGIN, self._columns - 3 * _MARGIN) if solves and trouble < NOWHERE else 0
             first = max(window, first) if window > _MARGIN else 0
         raise NotConverged("the pressure did not converge", self._worst_node())
 
@@ -217,11 +185,7 @@ class _Step:
 
     def _result(self, flux: Array, solves: int) -> Flow:
         system, opening = self._system, self._opening
-        idle = (
-            self._solver.boundaries.idle_pressure(system.pressure, self._solver.cells)
-            if self._rate == 0
-            else None
-        )
+        idle = self._solver.boundaries.idle_pressure(system.pressure, self._solver.cells) if self._rate == 0 else None
         self._drives[: self._cells.size, 2] = self._cells["sag"]
         return Flow(
             system.pressure,

@@ -69,25 +69,17 @@ def face_values(
                 if gap[node - stride] > 0 and gap[node + stride] > 0:
                     along = limited_slope(groups, node, stride, twin) * part
                 # On a pack, a slope would steepen Kynch's fan into a false shock.
-                if (
-                    gap[node - 1] > 0
-                    and gap[node + 1] > 0
-                    and max(total[node - 1], total[node + 1]) < 0.9 * limit
-                ):
+                if gap[node - 1] > 0 and gap[node + 1] > 0 and max(total[node - 1], total[node + 1]) < 0.9 * limit:
                     up = limited_slope(groups, node, 1, twin) * part
                 # Half a sub-step of the cell's own waves, and of drying by leak-off.
                 fullness = total[node] / limit
                 waves = along * (carried[node - stride, EAST] + carried[node, EAST])
                 waves += up * (carried[node - 1, NORTH] + carried[node, NORTH])
-                change = phi[node, k] * leak[node] - 0.5 * waves * (
-                    1 + routes[node, EAST].lead * (1 - 2 * fullness)
-                )
+                change = phi[node, k] * leak[node] - 0.5 * waves * (1 + routes[node, EAST].lead * (1 - 2 * fullness))
                 if up != 0:
                     rise = 0.5 * up / phi[node, k]
                     top = (1 + rise) * settle(materials.settling, mix, node, k, fullness * (1 + rise), SPEED)
-                    bottom = (1 - rise) * settle(
-                        materials.settling, mix, node, k, fullness * (1 - rise), SPEED
-                    )
+                    bottom = (1 - rise) * settle(materials.settling, mix, node, k, fullness * (1 - rise), SPEED)
                     change += dt * phi[node, k] * routes[node, NORTH].settling * (top - bottom)
                 shift = 0.5 * change / gap[node]
             for side in (EAST, NORTH):

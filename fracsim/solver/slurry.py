@@ -131,9 +131,7 @@ def describe_cells(
             cell.open, cell.phi = 1.0, limit
         elif pressed[node]:
             cell.cake = 1 - cell.open
-        if (
-            n != last_n
-        ):  # for unit stresses, in units where the speed d·SHEAR_RATE and the diameter are both 1
+        if n != last_n:  # for unit stresses, in units where the speed d·SHEAR_RATE and the diameter are both 1
             last_n, (hindrance, threshold, resistance) = n, _drag_law(limit, 1.0, 1.0, n, 1.0)
         cell.pack_speed = hindrance * cell.diameter * SHEAR_RATE
         cell.pack_yield = limit * threshold * yield_stress / cell.diameter
@@ -180,7 +178,5 @@ def close_cells(cells: Array, mix: Array, tables: Tables, slack: float, start: i
         cell.resistance = cell.stress / (cell.ease**2 + 1e-12)
         if n < 1:
             gap = stretch - 1  # a series saves the power where the sag is slight
-            cell.resistance *= (
-                1 + (1 - n) * gap * (1 - 0.5 * n * gap) if abs(gap) < 0.02 else stretch ** (1 - n)
-            )
+            cell.resistance *= 1 + (1 - n) * gap * (1 - 0.5 * n * gap) if abs(gap) < 0.02 else stretch ** (1 - n)
         cell.threshold = cell.yield_stress * stretch / (threshold / total + 1e-12)

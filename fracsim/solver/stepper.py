@@ -48,17 +48,14 @@ class Simulation:
         self.case, keys = case, case.keys
         self.mesh, self.materials = build_mesh(keys), build_materials(keys)
         self.elastic = keys.fracture.model == "elastic"
-        self.model: WidthModel = (ElasticWidths if self.elastic else GivenWidths)(case, self.mesh)
+        self.model: WidthModel = ElasticWidths(case, self.mesh) if self.elastic else GivenWidths(case, self.mesh)
         self.boundaries = Boundaries(keys, self.mesh, self.model.datum)
         self.solver = PressureSolver(self.mesh, self.materials, self.boundaries, keys.numerics)
 
     def initial_state(self) -> State:
         mesh, keys, materials = self.mesh, self.case.keys, self.materials
         width, memory = self.model.start()
-        fluids, suspended = (
-            np.zeros((mesh.size, materials.fluids.size)),
-            np.zeros((mesh.size, materials.grains.size)),
-        )
+        fluids, suspended = (np.zeros((mesh.size, materials.fluids.size)), np.zeros((mesh.size, materials.grains.size)))
         weight = 0.0
         if keys.initial.concentration.amount:
             density = materials.grains["density"][0]
@@ -78,9 +75,7 @@ class Simulation:
             pressed=np.zeros(mesh.size, bool),
             leaked=np.zeros(mesh.size),
             exposure=1.0 * (width > 0),
-            pressure=mesh.field(
-                self.model.dry_pressure - self.boundaries.offset(mesh.z) if self.elastic else pressure
-            ),
+            pressure=mesh.field(self.model.dry_pressure - self.boundaries.offset(mesh.z) if self.elastic else pressure),
             well_pressure=self.model.closure_stress(self.boundaries.well_height),
             slurry_flux=np.zeros((mesh.size, 2)),
             proppant_flux=np.zeros((mesh.size, 2)),
@@ -131,9 +126,7 @@ class Simulation:
         rate, weight = pumped.slurry / dt, 0.0
         fallback = np.eye(materials.fluids.size)[0]
         if rate > 0:
-            mass = (
-                pumped.fluids @ materials.fluids["density"] + pumped.proppants @ materials.grains["density"]
-            )
+            mass = pumped.fluids @ materials.fluids["density"] + pumped.proppants @ materials.grains["density"]
             weight = (mass / pumped.slurry - materials.fluids["density"][0]) * materials.gravity
             fallback = pumped.fluids / pumped.fluids.sum()
         mix, floor = mix_fluids(state.fluids, materials.fluids, fallback), self._floor(state)
@@ -149,9 +142,7 @@ class Simulation:
         if moves and state.width.any():
             rates = transport.rates
             excess = max(
-                excess,
-                dt * rates.fronts / _FRONT_COURANT,
-                dt * max(rates.bulk, rates.settling) / _BULK_COURANT,
+                excess, dt * rates.fronts / _FRONT_COURANT, dt * max(rates.bulk, rates.settling) / _BULK_COURANT
             )
         excess /= scale
         forced = excess > _REJECT
@@ -218,11 +209,7 @@ class Simulation:
                 after.notes["rejected_steps"] = after.notes.get("rejected_steps", 0) + rejected
                 return replace(
                     after,
-                    step=min(
-                        step * _GROWTH,
-                        max(dt / max(excess, 1e-9), self._least_step(state)),
-                        self.case.interval,
-                    ),
+                    step=min(step * _GROWTH, max(dt / max(excess, 1e-9), self._least_step(state)), self.case.interval),
                 )
         raise InletBlocked if blocked else RunError(self._explain(state, trouble))
 
@@ -244,7 +231,7 @@ class Simulation:
         """
         self.model.check(state)
         landings = self.case.pump.landings
-        coming = landings[min(landings.searchsorted(state.time * (1 + 1e-12), "right"), landings.size - 1)]
+        coming = landings[min(int(landings.searchsorted(state.time * (1 + 1e-12), "right")), landings.size - 1)]
         until = float(coming) if coming < until * (1 - 1e-12) else until
         try:
             after = self._take(state, until)

@@ -27,14 +27,7 @@ def _take_links(faces: Array, links: Array, start: int) -> None:
 
 @kernel
 def _residual(
-    through: Array,
-    content: Array,
-    width: Array,
-    leak: Array,
-    active: Array,
-    scale: float,
-    stride: int,
-    start: int,
+    through: Array, content: Array, width: Array, leak: Array, active: Array, scale: float, stride: int, start: int
 ) -> Array:
     """The volume rate that each node from `start` on fails to place."""
     out = np.zeros(active.size)
@@ -51,18 +44,12 @@ def _apply(links: Array, change: Array, stride: int, through: Array, pressure: A
         pressure[node] += change[node]
         if abs(pressure[node]) > bound and node >= stride:
             pressure[node] = np.copysign(bound, pressure[node])
-        through[node, EAST] += (
-            links[node, EAST, PUSH] * change[node] - links[node, EAST, PULL] * change[node + stride]
-        )
-        through[node, NORTH] += (
-            links[node, NORTH, PUSH] * change[node] - links[node, NORTH, PULL] * change[node + 1]
-        )
+        through[node, EAST] += links[node, EAST, PUSH] * change[node] - links[node, EAST, PULL] * change[node + stride]
+        through[node, NORTH] += links[node, NORTH, PUSH] * change[node] - links[node, NORTH, PULL] * change[node + 1]
 
 
 class System:
-    def __init__(
-        self, mesh: Mesh, faces: Array, opening: Opening, state: State, dt: float, rate: float
-    ) -> None:
+    def __init__(self, mesh: Mesh, faces: Array, opening: Opening, state: State, dt: float, rate: float) -> None:
         """`faces` ends with the column after the last live one."""
         self._mesh, self._faces, self._opening, self._rate = mesh, faces, opening, rate
         self._scale, size = mesh.area / dt, faces.shape[0]
@@ -75,11 +62,7 @@ class System:
         self._links, self.through = np.zeros((size, 2, 2)), np.zeros((size, 2))
         self._inverses: Array | None = None
         self._multigrid: Multigrid | None = None
-        self.pressure, self.well_pressure, self.factor_change = (
-            state.pressure.copy(),
-            state.well_pressure,
-            0.0,
-        )
+        self.pressure, self.well_pressure, self.factor_change = (state.pressure.copy(), state.well_pressure, 0.0)
         self._anchor = None
         if opening.shape is not None:  # only differences of pressure count: hold the well, or one cell, at 0
             if rate == 0:
@@ -90,14 +73,7 @@ class System:
     def _unplaced(self, through: Array, start: int) -> Array:
         opening, stride = self._opening, self._mesh.stride
         return _residual(
-            through,
-            self._content,
-            opening.width,
-            opening.leak.amount,
-            self._active,
-            self._scale,
-            stride,
-            start,
+            through, self._content, opening.width, opening.leak.amount, self._active, self._scale, stride, start
         )
 
     def imbalance(self, flux: Array) -> tuple[float, int]:
@@ -119,10 +95,7 @@ class System:
         inlets = self._links[mesh.well, EAST, PUSH].sum()
         self._well = 1 / inlets if inlets > 0 and opening.shape is None else 0.0
         if self._inverses is None and mesh.nz > _MULTIGRID_ROWS and not opening.blocks.size:
-            links, diagonal = (
-                self._links.reshape(-1, mesh.stride, 2, 2),
-                self._diagonal.reshape(-1, mesh.stride),
-            )
+            links, diagonal = (self._links.reshape(-1, mesh.stride, 2, 2), self._diagonal.reshape(-1, mesh.stride))
             self._multigrid = Multigrid(links, diagonal, self._well, mesh.dx / mesh.dz)
         else:
             self._eliminate(column)
@@ -148,17 +121,13 @@ class System:
                 return found.ravel()
             self._eliminate(0)
         change = np.zeros(right.size)
+        assert self._inverses is not None
         substitute(self._links, self._inverses, right, max(column - 1, 0), change)
         return change
 
     def solve(self, column: int, changed: int) -> None:
         """One linear solve. The laws are new from `column` on, and their slopes are taken from `changed` on."""
-        mesh, shape, bound, size = (
-            self._mesh,
-            self._opening.shape,
-            self._opening.pressure_bound,
-            self._softness.size,
-        )
+        mesh, shape, bound, size = (self._mesh, self._opening.shape, self._opening.pressure_bound, self._softness.size)
         if changed < size // mesh.stride:
             self._factorise(changed)
         inlet_cells = slice(mesh.stride + 1, mesh.stride + 1 + mesh.nz)
@@ -170,9 +139,7 @@ class System:
 
         def drawn(change: Array) -> float:
             """What a change of pressure takes from the inflow of the well, or of the anchor."""
-            return float(
-                pull @ change[inlet_cells] if self._anchor is None else self._grip * change[self._anchor]
-            )
+            return float(pull @ change[inlet_cells] if self._anchor is None else self._grip * change[self._anchor])
 
         if shape is None:
             change[mesh.well] = rise = (missing + drawn(change)) * self._well

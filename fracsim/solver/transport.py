@@ -83,10 +83,7 @@ def _plan(
         if 1e-9 < cell.phi < 0.98 * materials.packing_limit or (contrast[node] > 1e-9 and cell.phi < 1e-9):
             for k in range(materials.grains.size):
                 sinking = max(sinking, abs(settle(materials.settling, mix, node, k, 0.0, DEMAND)) / mesh.dz)
-        rate = (
-            out[node] * (1 + routes[node, EAST].lead) / (max(cell.width, thin) * max(cell.open, 0.5))
-            + sinking
-        )
+        rate = out[node] * (1 + routes[node, EAST].lead) / (max(cell.width, thin) * max(cell.open, 0.5)) + sinking
         weight = cell.width * cell.open
         fronts += weight * contrast[node] * rate**2
         weights += weight * (contrast[node] + 1e-5)
@@ -105,9 +102,7 @@ class Transport:
         self._mesh, self._materials, self._cells, self._mix = mesh, materials, flow.cells, mix
         self._flow, self._pumped = flow, pumped
         self._well = pumped.proppants / (pumped.slurry or 1)
-        self._routes, *rates = _plan(
-            flow.faces, flow.cells, flow.width, mix, self._well.sum(), materials, mesh
-        )
+        self._routes, *rates = _plan(flow.faces, flow.cells, flow.width, mix, self._well.sum(), materials, mesh)
         self.rates = Rates(*rates)
 
     def _passage(self, end: int) -> Array:
@@ -135,9 +130,7 @@ class Transport:
             return
         first = np.arange(1, mesh.nz + 1) + mesh.stride
         after = suspended[first] + taken - moved[first].sum(axis=1) + moved[first - 1, NORTH]
-        spare = np.minimum(
-            most[first] - after.sum(axis=1), self._materials.packing_limit * offered - taken.sum(axis=1)
-        )
+        spare = np.minimum(most[first] - after.sum(axis=1), self._materials.packing_limit * offered - taken.sum(axis=1))
         spare = np.maximum(spare, 0)
         if spare.sum() < left:
             raise InletBlocked
@@ -159,9 +152,7 @@ class Transport:
         if end < live:
             carried[-mesh.stride :] = carried[-2 * mesh.stride :, EAST] = 0
         ledger, sand = np.zeros((2, kinds + materials.grains.size)), np.zeros((mesh.size, 2))
-        pumped_mix = (
-            self._pumped.fluids / self._pumped.fluids.sum() if self._pumped.slurry else np.eye(kinds)[0]
-        )
+        pumped_mix = self._pumped.fluids / self._pumped.fluids.sum() if self._pumped.slurry else np.eye(kinds)[0]
         passage, width, last_width = self._passage(end), state.width[:end], flow.width[:end]
         growth = (last_width - width) / count
         for step in range(1, count + 1):
@@ -169,20 +160,9 @@ class Transport:
             if end:
                 beds = settled[:end].sum(axis=1)
                 values = proppant.face_values(
-                    suspended,
-                    width - beds / limit,
-                    routes,
-                    carried,
-                    leak,
-                    self._mix,
-                    self._well,
-                    materials,
-                    mesh,
-                    dt,
+                    suspended, width - beds / limit, routes, carried, leak, self._mix, self._well, materials, mesh, dt
                 )
-                moved = proppant.face_amounts(
-                    values, routes, carried, passage, self._mix, materials, mesh, dt
-                )
+                moved = proppant.face_amounts(values, routes, carried, passage, self._mix, materials, mesh, dt)
                 width = last_width - (count - step) * growth
                 most = limit * np.minimum(width, last_width)
                 proppant.limit_amounts(moved, suspended, most - beds, mesh)
@@ -190,9 +170,7 @@ class Transport:
                     self._share_out(moved, suspended, most - beds, slurry[mesh.well, EAST])
                 proppant.apply_amounts(moved, suspended, mesh, through, ledger[0, kinds:])
                 cake.push(suspended, settled, pressed, most, passage, slurry, limit, mesh, through)
-                bed.deposit(
-                    suspended, settled, pressed, width, most, passage, self._mix, materials, mesh, dt, through
-                )
+                bed.deposit(suspended, settled, pressed, width, most, passage, self._mix, materials, mesh, dt, through)
                 sand[:end] += through[:end]
             if kinds == 1:
                 move_one_fluid(fluids[:, 0], slurry - through, leak, mesh, ledger)
@@ -205,16 +183,6 @@ class Transport:
                 )  # fmt: skip
         if end:
             cake.press(
-                suspended,
-                settled,
-                pressed,
-                flow.width,
-                flow.faces,
-                self._cells[:end],
-                materials,
-                mesh,
-                dt * count,
+                suspended, settled, pressed, flow.width, flow.faces, self._cells[:end], materials, mesh, dt * count
             )
-        return Moved(
-            fluids, suspended, settled, pressed, sand * (mesh.area / (dt * count)), *(ledger * mesh.area)
-        )
+        return Moved(fluids, suspended, settled, pressed, sand * (mesh.area / (dt * count)), *(ledger * mesh.area))

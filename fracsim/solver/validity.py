@@ -52,9 +52,7 @@ def warnings(state: State, measures: dict[str, float], case: Case) -> list[str]:
             "the fracture's length. Compare with physics.closure: uniform."
         )
     if (gravity := mean_beyond("gravity", solids)) and keys.physics.closure == "fit":
-        found.append(
-            f"The gravity number is about {gravity:.3g}, and the fit ends at 2. Use physics.closure: table."
-        )
+        found.append(f"The gravity number is about {gravity:.3g}, and the fit ends at 2. Use physics.closure: table.")
     if keys.fracture.model == "elastic" and measures["half_length"] < measures["fracture_height"]:
         found.append(
             "The fracture is higher than its half-length, and independent elastic columns hold only for a "

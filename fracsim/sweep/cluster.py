@@ -53,22 +53,16 @@ def _client(scheduler: str | None, workers: int) -> Iterator[Any]:
                 "host": "127.0.0.1",
             }
             private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-            cluster = distributed.LocalCluster(
-                n_workers=workers, processes=True, scheduler_kwargs=private, **options
-            )  # type: ignore[arg-type]
+            cluster = distributed.LocalCluster(n_workers=workers, processes=True, scheduler_kwargs=private, **options)
             stack.enter_context(cluster)
         try:
             client = distributed.Client(cluster, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise CaseError(
-                f"--scheduler {scheduler}: cannot be reached ({error}). Check the address."
-            ) from None
+            raise CaseError(f"--scheduler {scheduler}: cannot be reached ({error}). Check the address.") from None
         yield stack.enter_context(client)
 
 
-def run_cases(
-    cases: dict[Path, Case], scheduler: str | None, workers: int | None
-) -> Iterator[tuple[Path, str]]:
+def run_cases(cases: dict[Path, Case], scheduler: str | None, workers: int | None) -> Iterator[tuple[Path, str]]:
     """Run each case into its file. Yields the path and the fault, if any, as each ends."""
     import distributed
 

@@ -27,9 +27,7 @@ def _row(path: Path | None, fault: str) -> dict[str, Any]:
     if path is not None and path.exists():
         with suppress(OSError, KeyError):
             series, attrs = read_series(path)
-            row |= figures(series, attrs) | {
-                name: " ".join(attrs.get(name, "").splitlines()) for name in _TEXTS
-            }
+            row |= figures(series, attrs) | {name: " ".join(attrs.get(name, "").splitlines()) for name in _TEXTS}
             row["output"] = f"{path.parent.name}/{path.name}"
     return row | ({"status": f"failed: {fault}"} if fault else {})
 
@@ -57,17 +55,9 @@ def summarise(variants: list[Variant], paths: list[Path | None], faults: list[st
             attrs,
         )
     for name in _TEXTS:
-        variables[name] = (
-            "case",
-            np.array([row[name] for row in rows], object),
-            {"long_name": name.replace("_", " ")},
-        )
+        variables[name] = ("case", np.array([row[name] for row in rows], object), {"long_name": name.replace("_", " ")})
     for name, figure in FIGURES.items():
-        variables[name] = (
-            "case",
-            [row[name] for row in rows],
-            {"units": figure.units, "long_name": figure.long_name},
-        )
+        variables[name] = ("case", [row[name] for row in rows], {"units": figure.units, "long_name": figure.long_name})
     return xr.Dataset(variables, {"case": np.arange(1, len(rows) + 1)}, {"format_version": FORMAT_VERSION})
 
 
@@ -78,10 +68,7 @@ def _unit_suffix(data: xr.DataArray, form: str) -> str:
 def _plot(table: xr.Dataset, title: str, units: str) -> Any:
     """Each figure against the first varied key, with a line for each combination of the others."""
     varied = [table[name] for name in table.data_vars if "varied" in table[name].attrs]
-    along, others = (
-        varied[0],
-        [] if varied[0].name == "name" else [key for key in varied[1:] if key.name != "name"],
-    )
+    along, others = (varied[0], [] if varied[0].name == "name" else [key for key in varied[1:] if key.name != "name"])
     groups = np.array(
         [
             ", ".join(f"{key.name} = {key.values[i]}{_unit_suffix(key, ' {}')}" for key in others)
@@ -93,14 +80,7 @@ def _plot(table: xr.Dataset, title: str, units: str) -> Any:
         if along.dtype.kind == "f"
         else np.array([list(dict.fromkeys(along.values)).index(v) for v in along.values])
     )
-    names = (
-        "screen_out_time",
-        "peak_net_pressure",
-        "half_length",
-        "propped_length",
-        "mean_conductivity",
-        "efficiency",
-    )
+    names = ("screen_out_time", "peak_net_pressure", "half_length", "propped_length", "mean_conductivity", "efficiency")
     if table["peak_net_pressure"].isnull().all():
         names = (
             "peak_well_pressure",
@@ -125,10 +105,7 @@ def _plot(table: xr.Dataset, title: str, units: str) -> Any:
         ax.tick_params(labelbottom=True)
         if along.dtype.kind != "f":
             ax.set_xticks(
-                np.unique(x),
-                [text[:24] for text in dict.fromkeys(along.values)],
-                parse_math=False,
-                rotation=20,
+                np.unique(x), [text[:24] for text in dict.fromkeys(along.values)], parse_math=False, rotation=20
             )
     if others and len(lines) <= 12:
         plain_legend(ax, lines, list(dict.fromkeys(groups)))

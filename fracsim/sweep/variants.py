@@ -42,9 +42,7 @@ def split_values(key: str, text: str) -> list[str]:
     if not (values and all(values)):
         raise CaseError(f"--vary {key}: needs values, as in --vary {key}=1,2,3.")
     bare = [value for value in values if re.fullmatch(r"[-+\d.eE]+", value) and re.search("[1-9]", value)]
-    if bare and any(
-        re.fullmatch(r"[-+\d.]+(?:[eE][-+]?\d+)? ?(?![eE][-+\d])[^\W\d].*", value) for value in values
-    ):
+    if bare and any(re.fullmatch(r"[-+\d.]+(?:[eE][-+]?\d+)? ?(?![eE][-+\d])[^\W\d].*", value) for value in values):
         raise CaseError(
             f"--vary {key}: {bare[0]} has no unit, and others have. Give each its unit, with no thousands separator."
         )
@@ -56,9 +54,7 @@ def read_cases(path: Path) -> list[dict[str, str]]:
     for sheet in read_sheets(path):
         for _, cells in islice(sheet.rows, 100):
             matches = {i: _HEADING.fullmatch(cell) for i, cell in enumerate(cells) if cell}
-            headings = {
-                i: m for i, m in matches.items() if m and re.split(r"[.\[]", m[1])[0] in Keys.model_fields
-            }
+            headings = {i: m for i, m in matches.items() if m and re.split(r"[.\[]", m[1])[0] in Keys.model_fields}
             if (
                 not headings
                 or len(headings) < len(matches)
@@ -75,8 +71,7 @@ def read_cases(path: Path) -> list[dict[str, str]]:
                         f"{path}, row {number}: has a cell with no heading or no value. Has a comma split a number?"
                     )
                 with_unit = {
-                    i: f"{cell} {headings[i][2] or ''}" if cell[-1].isdigit() else cell
-                    for i, cell in filled.items()
+                    i: f"{cell} {headings[i][2] or ''}" if cell[-1].isdigit() else cell for i, cell in filled.items()
                 }
                 cases.append({headings[i][1]: cell.strip() for i, cell in with_unit.items()})
             if cases:
@@ -96,9 +91,7 @@ def build_variants(
     for row, point in product(rows, product(*grid.values())):
         values = row | dict(zip(grid, point, strict=True))
         try:
-            overrides = fixed | {
-                key: text if key == "name" else parse_value(text, key) for key, text in values.items()
-            }
+            overrides = fixed | {key: text if key == "name" else parse_value(text, key) for key, text in values.items()}
             variants.append(Variant(values, load_case(path, overrides), ""))
         except CaseError as error:
             variants.append(Variant(values, None, " ".join(str(error).splitlines())))

@@ -51,9 +51,7 @@ class Columns:
                 f"{path}: has no row of headings with a rate. Head the columns as in "
                 "'Slurry Rate (bpm)', 'Clean Vol (bbl)' and 'Prop Conc (ppa)'."
             )
-        self._sheet, (self._headings, rows) = max(
-            found, key=lambda one: sum(h.role is not None for h in one[1][0])
-        )
+        self._sheet, (self._headings, rows) = max(found, key=lambda one: sum(h.role is not None for h in one[1][0]))
         if not self._sheet.delimiter:
             self._sheet, (self._headings, rows) = found[0]
         self._index = self._pick_columns()
@@ -67,13 +65,7 @@ class Columns:
     def _pick_columns(self) -> dict[str, int]:
         index: dict[str, int] = {}
         for position, heading in enumerate(self._headings):
-            if heading.role in index and heading.role not in (
-                "name",
-                "number",
-                "time",
-                "elapsed",
-                "proppant",
-            ):
+            if heading.role in index and heading.role not in ("name", "number", "time", "elapsed", "proppant"):
                 raise CaseError(
                     f"{self.path}: '{self._headings[index[heading.role]].text}' and '{heading.text}' "
                     f"could both be the {heading.role}. Rename the one that is not meant."
@@ -116,9 +108,7 @@ class Columns:
                     seen.setdefault(decimal_mark(split_number(cell)[0]) or "", cell)
         seen.pop("", None)
         if len(seen) > 1:
-            raise CaseError(
-                f"{self.path}: has both '{seen['.']}' and '{seen[',']}'. Use one decimal mark throughout."
-            )
+            raise CaseError(f"{self.path}: has both '{seen['.']}' and '{seen[',']}'. Use one decimal mark throughout.")
         # Spreadsheets separate by commas only where the decimal mark is a point.
         return next(iter(seen), "." if self._sheet.delimiter == "," else None)
 
@@ -153,13 +143,10 @@ class Columns:
             raise either_way(number)
         value = to_float(number, mark)
         if not unit and value:
-            raise ValueError(
-                f"has no unit; add it to the heading, as in '{heading.text} ({kind.others.split(',')[0].split(' or')[0]})'"
-            )
+            example = re.split(",| or", kind.others)[0]
+            raise ValueError(f"has no unit; add it to the heading, as in '{heading.text} ({example})'")
         by_mass = kind is LOADING and not is_unit(unit, units.NUMBER)
-        return value * units.unit_size(
-            unit, kind if by_mass or kind is not LOADING else units.NUMBER
-        ), by_mass
+        return value * units.unit_size(unit, kind if by_mass or kind is not LOADING else units.NUMBER), by_mass
 
     def ramps(self, role: str) -> tuple[Array, Array]:
         """Each row's two ends in SI units, NaN where it is empty; and whether they are masses per volume."""
@@ -171,9 +158,7 @@ class Columns:
             ramp = _RAMP.fullmatch(cell) if KINDS[role] in (LOADING, units.RATE) else None
             try:
                 ends = (f"{ramp[1]} {split_number(ramp[2])[1]}", ramp[2]) if ramp else (cell, cell)
-                (first, _), (last, by_mass) = (
-                    self._value(end, role, isinstance(cell, Exact)) for end in ends
-                )
+                (first, _), (last, by_mass) = (self._value(end, role, isinstance(cell, Exact)) for end in ends)
             except ValueError as error:
                 raise self.fault(row, role, str(error)) from None
             known[cell] = first, last, by_mass
@@ -192,9 +177,7 @@ class Columns:
             ("(file)", f"{kind} in {len(self.rows):,} rows, {self._sheet.description}{mark}")
         ]
         for position, heading in enumerate(self._headings):
-            role = next(
-                (role for role, index in self._index.items() if index == position and role in self.used), None
-            )
+            role = next((role for role, index in self._index.items() if index == position and role in self.used), None)
             unit = f", in {heading.unit}" if heading.unit and role in KINDS else ""
             if heading.text:
                 rows.append((heading.text, f"{self.used[role]}{unit}" if role else "not used"))

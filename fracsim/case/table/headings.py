@@ -95,9 +95,7 @@ def read_heading(text: str, unit_below: str = "") -> Heading:
     name, unit = _split(tidy(text)[:200])
     if unit_below:
         name, unit = tidy(text), tidy(unit_below).strip("()[] ")
-    words = re.findall(
-        "[a-z]+|#", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower().replace("bottom hole", "bh")
-    )
+    words = re.findall("[a-z]+|#", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower().replace("bottom hole", "bh"))
     known = {_SYNONYMS.get(word, word) for word in words}
     role = _ROLES.get(frozenset({"number" if word == "#" else word for word in known} - {"inject"}))
     if role == "time" and "pump" in name.lower():
@@ -105,11 +103,7 @@ def read_heading(text: str, unit_below: str = "") -> Heading:
     if unit.lower() in _FRACTIONS or (not unit and "fraction" in known):
         unit = "fraction"
     # 'Proppant (lb)' and 'Fluid (gal)' hold amounts, not names.
-    amounts = {
-        "proppant": ("proppant mass", "concentration"),
-        "fluid": ("clean volume",),
-        "slurry volume": ("rate",),
-    }
+    amounts = {"proppant": ("proppant mass", "concentration"), "fluid": ("clean volume",), "slurry volume": ("rate",)}
     if "volume" not in known:
         role = next((other for other in amounts.get(role or "", ()) if is_unit(unit, KINDS[other])), role)
     return Heading(text, role, unit)
@@ -118,6 +112,4 @@ def read_heading(text: str, unit_below: str = "") -> Heading:
 def may_be_proppant(heading: Heading) -> bool:
     """Whether a column that was not recognised looks like the proppant's concentration."""
     text = heading.text.lower()
-    return heading.unit.lower() in ("ppa", "ppga", "kgpa") or bool(
-        re.search("(prop|sand).*(conc|load)", text)
-    )
+    return heading.unit.lower() in ("ppa", "ppga", "kgpa") or bool(re.search("(prop|sand).*(conc|load)", text))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import ValidationError
 
-from ...arrays import Array
+from ...arrays import Array, Values
 from .. import limits
 from ..fields import Loading
 from ..pump import Pump, pump_from_record, stage_segments
@@ -39,7 +39,7 @@ class _Rows(NamedTuple):
     names: list[str]
 
 
-def _names(columns: Columns, role: str, known: list[str], needed: Array) -> list[str | None]:
+def _names(columns: Columns, role: str, known: list[str], needed: Values) -> list[str | None]:
     """The fluid or proppant of each row. An empty cell goes on with the last one."""
     names: list[str | None] = []
     last = None
@@ -61,9 +61,7 @@ def _without_noise(columns: Columns, role: str, values: Array, recorded: bool) -
     if least < 0:
         if not recorded or -least > _NOISE * np.nanmax(values):
             raise columns.fault(
-                int(np.nanargmin(values.min(axis=1))),
-                role,
-                "is negative; flowback is not modelled, so write 0",
+                int(np.nanargmin(values.min(axis=1))), role, "is negative; flowback is not modelled, so write 0"
             )
         columns.used[role] += " (noise about 0 is read as 0)"
     return np.where(np.abs(values) <= -least, 0.0, values)
@@ -75,10 +73,7 @@ def _loadings(columns: Columns, recorded: bool) -> tuple[Array, Array]:
     if "end concentration" in columns:
         end, end_by_mass = columns.ramps("end concentration")
         loading[:, 1] = np.where(np.isnan(end[:, 1]), loading[:, 1], end[:, 1])
-        by_mass, columns.used["end concentration"] = (
-            by_mass & end_by_mass,
-            "concentration at the end of the stage",
-        )
+        by_mass, columns.used["end concentration"] = (by_mass & end_by_mass, "concentration at the end of the stage")
     if recorded and (read := np.flatnonzero(~np.isnan(loading[:, 0]))).size:  # a short gap is a lost reading
         rows = np.arange(len(loading))
         after = read[np.minimum(read.searchsorted(rows), read.size - 1)]
@@ -87,9 +82,7 @@ def _loadings(columns: Columns, recorded: bool) -> tuple[Array, Array]:
         loading[lost], by_mass[lost] = loading[before[lost]], by_mass[before[lost]]
     elif "proppant mass" in columns and np.isnan(loading).all():
         if "clean volume" not in columns:
-            raise columns.fault(
-                None, "proppant mass", "needs the clean volume beside it; or add 'Prop Conc (ppa)'"
-            )
+            raise columns.fault(None, "proppant mass", "needs the clean volume beside it; or add 'Prop Conc (ppa)'")
         volume = columns.numbers("clean volume")
         loading[:] = (columns.numbers("proppant mass") / np.where(volume > 0, volume, np.nan))[:, None]
         columns.used["proppant mass"] = "mass of proppant in the stage"
@@ -105,7 +98,7 @@ def _read_rows(columns: Columns, keys: Keys, recorded: bool) -> _Rows:
         raise columns.fault(
             row,
             role,
-            f"'{columns.texts(role)[row]}' is beyond any pump rate (the limit is {limits.RATE * 60 / BARREL:,.0f} bpm). "
+            f"'{columns.texts(role)[row]}' is beyond the limit of {limits.RATE * 60 / BARREL:,.0f} bpm on a pump rate. "
             "Is it a pressure in the wrong column, or is the unit wrong?",
         )
     rate = _without_noise(columns, role, rate, recorded)
@@ -124,13 +117,7 @@ def _read_rows(columns: Columns, keys: Keys, recorded: bool) -> _Rows:
     columns.used[label] = "name of the stage"
     names = [f"stage {name}" if name.isdigit() else name for name in columns.texts(label)]
     return _Rows(
-        rate if role == "rate" else rate / (1 - fraction),
-        loading,
-        by_mass,
-        fraction,
-        fluids,
-        proppants,
-        names,
+        rate if role == "rate" else rate / (1 - fraction), loading, by_mass, fraction, fluids, proppants, names
     )
 
 
@@ -164,23 +151,15 @@ def _record(columns: Columns, keys: Keys, role: str) -> Table:
         if rows.names[row] not in ("", names[-1]) and row != kept[-1]:
             names.append(rows.names[row])
         stages.append(len(names) - 1)
-    samples = (
-        times[kept] - times[kept[0]],
-        rows.rate[kept, 0],
-        rows.fraction[kept, 0],
-        *np.array(species)[:, kept],
-    )
-    pump = pump_from_record(*samples, np.array(stages), (len(keys.fluids), len(keys.proppants)))
+    fluid, proppant = np.array(species)[:, kept]
+    samples = (times[kept] - times[kept[0]], rows.rate[kept, 0], rows.fraction[kept, 0])
+    pump = pump_from_record(*samples, fluid, proppant, np.array(stages), (len(keys.fluids), len(keys.proppants)))
     used, pump.segments["stage"] = np.unique(pump.segments["stage"], return_inverse=True)
-    return Table(
-        columns.path, columns.reading("a record"), record=pump, stage_names=tuple(names[i] for i in used)
-    )
+    return Table(columns.path, columns.reading("a record"), record=pump, stage_names=tuple(names[i] for i in used))
 
 
 def _stage(columns: Columns, rows: _Rows, row: int, length: dict[str, float]) -> Stage:
-    concentration = [
-        Loading(float(end), bool(rows.by_mass[row] and end)).as_written() for end in rows.loading[row]
-    ]
+    concentration = [Loading(float(end), bool(rows.by_mass[row] and end)).as_written() for end in rows.loading[row]]
     values: dict[str, Any] = {"rate": rows.rate[row].tolist(), "concentration": concentration, **length}
     values |= {"name": rows.names[row] or None, "fluid": rows.fluids[row], "proppant": rows.proppants[row]}
     try:
@@ -188,9 +167,7 @@ def _stage(columns: Columns, rows: _Rows, row: int, length: dict[str, float]) ->
     except ValidationError as error:
         item = error.errors()[0]
         reason = item.get("ctx", {}).get("error", item["msg"])
-        raise columns.fault(
-            row, str((*item["loc"], *getattr(reason, "path", ()), "stage")[0]), str(reason)
-        ) from None
+        raise columns.fault(row, str((*item["loc"], *getattr(reason, "path", ()), "stage")[0]), str(reason)) from None
 
 
 def _stages(columns: Columns, keys: Keys, durations: Array, role: str) -> Table:
@@ -209,14 +186,10 @@ def _stages(columns: Columns, keys: Keys, durations: Array, role: str) -> Table:
     for row in range(len(columns.rows)):
         given = {key: float(values[row]) for key, values in lengths.items() if np.nan_to_num(values[row])}
         if np.isnan(rows.rate[row, 0]):
-            above = [
-                np.isclose(value, np.nansum(lengths[key][:row]), rtol=0.01) for key, value in given.items()
-            ]
+            above = [np.isclose(value, np.nansum(lengths[key][:row]), rtol=0.01) for key, value in given.items()]
             if not given or (row == len(columns.rows) - 1 and not rows.names[row] and all(above)):
                 continue  # a note, or totals with no label
-            if list(given) != ["duration"] or not any(
-                w in rows.names[row].lower() for w in ("shut", "clos", "decl")
-            ):
+            if list(given) != ["duration"] or not any(w in rows.names[row].lower() for w in ("shut", "clos", "decl")):
                 raise columns.fault(row, "rate", "is empty; give the rate, or 0 for a shut-in")
             rows.rate[row] = 0
         if not given:
@@ -229,10 +202,8 @@ def _stages(columns: Columns, keys: Keys, durations: Array, role: str) -> Table:
         first = next(iter(ways))
         for key, span in spans.items():
             if abs(span - spans[first]) > 0.1 * span + 30:
-                raise columns.fault(
-                    row, roles[key], f"gives the stage {span:.0f} s, and its {roles[first]} gives {spans[first]:.0f} s. "
-                    "Check the units, and head a running total with 'Cum'"
-                )  # fmt: skip
+                clash = f"gives the stage {span:.0f} s, and its {roles[first]} gives {spans[first]:.0f} s"
+                raise columns.fault(row, roles[key], f"{clash}. Check the units, and head a running total with 'Cum'")
         columns.used[roles[first]] = f"{roles[first] if first != 'duration' else 'duration'} of the stage"
         stages.append(ways[first])
     if not stages:
@@ -258,19 +229,11 @@ def read_table(path: Path, keys: Keys) -> Table:
         rate = columns.numbers("rate" if "rate" in columns else "clean rate")
         expected = volumes[-1] / np.where(rate > 0, rate, np.nan)
         readings = (times, np.diff(times, prepend=0), np.diff(times, append=np.nan))
-        return _stages(
-            columns, keys, min(readings, key=lambda spans: np.nansum(np.abs(spans - expected))), role
-        )
+        return _stages(columns, keys, min(readings, key=lambda spans: np.nansum(np.abs(spans - expected))), role)
     if role == "elapsed" and ("name" in columns or "number" in columns) and steps.max(initial=0) > 10:
         return _stages(columns, keys, np.diff(times, prepend=0), role)
-    if (
-        (steps >= 0).all()
-        and steps.size
-        and (role == "elapsed" or steps.max() <= 10 or times[0] > 5 * steps.max())
-    ):
+    if (steps >= 0).all() and steps.size and (role == "elapsed" or steps.max() <= 10 or times[0] > 5 * steps.max()):
         return _record(columns, keys, role)
     if (steps <= 0).any() or not steps.size:
         return _stages(columns, keys, times, role)
-    raise columns.fault(
-        None, role, "could be each stage's duration, or a clock; head it 'Duration' or 'Elapsed Time'"
-    )
+    raise columns.fault(None, role, "could be each stage's duration, or a clock; head it 'Duration' or 'Elapsed Time'")

@@ -38,18 +38,14 @@ def _csv_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         for cells in reader:
             yield reader.line_num, [cell.strip() for cell in cells]
     except csv.Error as error:
-        raise CaseError(
-            f"{path}, row {reader.line_num}: is not CSV ({error}). Look for an unclosed quote."
-        ) from None
+        raise CaseError(f"{path}, row {reader.line_num}: is not CSV ({error}). Look for an unclosed quote.") from None
 
 
 def _cell_text(cell: Any, source: Any) -> str:
     value = cell.value
     if value is None:
         return NO_VALUE if source.data_type == "f" and cell.data_type == "n" else ""
-    if (
-        isinstance(value, datetime.datetime) and value.year <= 1900
-    ):  # a day or more, counted from Excel's epoch
+    if isinstance(value, datetime.datetime) and value.year <= 1900:  # a day or more, counted from Excel's epoch
         value = value - datetime.datetime(1899, 12, 31)
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
@@ -66,9 +62,7 @@ def _xlsx_rows(values: Any, sources: Any, path: Path) -> Iterator[Row]:
     for sheet in (values, sources):
         sheet.reset_dimensions()
     try:
-        for number, (cells, formulas) in enumerate(
-            zip_longest(values.iter_rows(), sources.iter_rows()), start=1
-        ):
+        for number, (cells, formulas) in enumerate(zip_longest(values.iter_rows(), sources.iter_rows()), start=1):
             yield number, list(islice(map(_cell_text, cells, formulas), limits.TABLE_COLUMNS + 1))
     except Exception as error:  # openpyxl has no error of its own for a damaged sheet
         raise CaseError(f"{path}: is damaged ({error}). Save it again from the spreadsheet.") from None
@@ -84,20 +78,13 @@ def _worksheets(data: bytes, path: Path) -> list[Sheet]:
                 f"{path}: unpacks to more than the limit of {limits.WORKBOOK_BYTES / 1e6:g} MB. Save it as CSV."
             )
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-            books = [
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
-                for only in (True, False)
-            ]
+            books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)]
     except CaseError:
         raise
     except Exception as error:
         raise CaseError(f"{path}: cannot be read as a workbook ({error}). Save it as .xlsx or CSV.") from None
     pairs = zip(books[0].worksheets, books[1].worksheets, strict=True)
-    return [
-        Sheet(f"sheet '{a.title}'", "", _xlsx_rows(a, b, path))
-        for a, b in pairs
-        if a.sheet_state == "visible"
-    ]
+    return [Sheet(f"sheet '{a.title}'", "", _xlsx_rows(a, b, path)) for a, b in pairs if a.sheet_state == "visible"]
 
 
 def read_sheets(path: Path) -> list[Sheet]:
@@ -106,14 +93,8 @@ def read_sheets(path: Path) -> list[Sheet]:
     if data.startswith(b"PK\x03\x04"):
         return _worksheets(data, path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise CaseError(
-            f"{path}: is an old or a locked Excel file. Save it as .xlsx or CSV, with no password."
-        )
+        raise CaseError(f"{path}: is an old or a locked Excel file. Save it as .xlsx or CSV, with no password.")
     text = decode(data, path)
     if text.count("\n") > 2 * limits.TABLE_ROWS:
-        raise CaseError(
-            f"{path}: has more than the limit of {limits.TABLE_ROWS:,} rows. Keep one row a second."
-        )
-    return [
-        Sheet(f"separated by {name}", mark, _csv_rows(text, mark, path)) for mark, name in _DELIMITERS.items()
-    ]
+        raise CaseError(f"{path}: has more than the limit of {limits.TABLE_ROWS:,} rows. Keep one row a second.")
+    return [Sheet(f"separated by {name}", mark, _csv_rows(text, mark, path)) for mark, name in _DELIMITERS.items()]
