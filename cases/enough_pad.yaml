@@ -1,6 +1,6 @@
 # The job of tip_screen_out, with enough pad that the tip stays open.
 name: Enough pad
-grid: {length: 160 m, height: 20 m, nx: 100, nz: 20}
+grid: {length: 220 m, height: 20 m, nx: 100, nz: 20}
 fracture: {model: elastic}
 rock:
   youngs_modulus: 5 GPa
@@ -8,14 +8,14 @@ rock:
   toughness: 0.5 MPa m^0.5
   stress: 30 MPa
   pore_pressure: 20 MPa
-  leakoff: 1.5e-4 m/s^0.5
+  leakoff: 1e-4 m/s^0.5
 fluids:
   gel: {density: 1020 kg/m3, consistency: 2, flow_index: 0.5}
 proppants:
   sand: {density: 2650 kg/m3, mesh: 20/40}
 schedule:
-  - {name: pad, duration: 50 min, rate: 20 bpm}
-  - {name: slurry, duration: 4 min, rate: 20 bpm, concentration: 3 ppa}
-  - {name: ramp, duration: 7 min, rate: 20 bpm, concentration: [3 ppa, 10 ppa]}
-  - {name: shut-in, duration: 19 min, rate: 0}
+  - {name: pad, duration: 40 min, rate: 20 bpm}
+  - {name: slurry, duration: 5 min, rate: 20 bpm, concentration: 3 ppa}
+  - {name: ramp, duration: 8 min, rate: 20 bpm, concentration: [3 ppa, 10 ppa]}
+  - {name: shut-in, duration: 32 min, rate: 0}
 output: {interval: 1 min}

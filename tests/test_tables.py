@@ -38,6 +38,8 @@ SAVED = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "unicode text": CLEAN.replace(",", "\t").encode("utf-16"),
     "windows": CLEAN.replace("\n", "\r\n").encode("cp1252"),
+    "one stray byte": b"\x92\n" + CLEAN.encode(),
+    "units twice": CLEAN.replace("\nPad", "\n,,,,min\nPad"),
     "decimal commas": CLEAN.replace(",", ";").replace(".5", ",5").replace("1500", "1.500"),
     "thousands": CLEAN.replace("1500", '"1,500"'),
     "spaced thousands": CLEAN.replace("1500", "1\xa0500"),
@@ -65,6 +67,12 @@ SAVED = {
 @pytest.mark.parametrize("how", SAVED)
 def test_a_table_as_people_save_it(tmp_path, how):
     assert_is_the_clean_job(load(tmp_path, SAVED[how]))
+
+
+def test_a_cyrillic_code_page(tmp_path):
+    names = ["Подушка геля", "Закачка проппанта", "Остановка насосов"]
+    text = CLEAN.replace("Pad", names[0]).replace("Sänd", names[1]).replace("Shut-in", names[2])
+    assert load(tmp_path, text.encode("cp1251")).stage_names == names
 
 
 def test_a_workbook(tmp_path):
@@ -111,6 +119,7 @@ def test_a_workbook(tmp_path):
         (CLEAN.replace("Stage", "Rate (bpm)"), "could both be the rate"),
         ("Time (min),Rate (bpm)\n5,20\n20,20\n45,0\n", "duration, or a clock"),
         ("Time (s),Rate (bpm)\n0,20\n9,20\n5,0\n", "row 4.*earlier"),
+        ("Rate (bpm),Vol (bbl),Conc (ppa),Proppant\n20,9,,\n20,9,,sand\n", "row 3.*names a proppant"),
         ("a,b\n1,2\n", "no row of headings"),
         ("Time (s),Rate (bpm)\n" + "\n" * 1_100_000, "limit"),
         (b"PK\x03\x04 cut short", "workbook"),

@@ -40,9 +40,10 @@ def _errors(method, count, last_gravity, n, last_yield, seed):
 def table_error(figure, count=20_000):
     """The table
 
-    Against the direct solution, at random states: φ up to 0.64, G up to 20, any angle, and T0 either 0 or up to
-    0.9. The error of a state is the largest among its four functions. Relative errors count where the value is
-    above 1% of Q_HB. They pass 5% only with a yield stress, at a large G, just short of where the flow stops.
+    Against the direct solution, at random states: φ up to 0.64, G up to 20, any angle, and T0 either 0 or up to 0.9.
+    The error of a state is the largest among its four functions. Relative errors count where the value is above 1% of
+    Q_HB. They pass 5% at a few states with a yield stress: mostly in dense slurry (φ about 0.4) that flows downward at
+    G above 10 and T0 above 0.6, where only part of the width has yielded.
     """
     measures = []
     for ax, n in zip(figure.subplots(1, 3, sharey=True), (1, 0.5, 0.2), strict=True):

@@ -97,20 +97,26 @@ def equilibrium_height(figure):
     return measures
 
 
+def _excess_rise(result):
+    after = result.sel(time=slice(result.attrs["screen_out_time"] + 240, result.attrs["shut_in_time"]))
+    stored = float(after.fracture_volume[-1] - after.fracture_volume[0])
+    rise = 5e9 / (1 - 0.3**2) * stored / (np.pi * 20**2 * float(after.half_length[0]))
+    return float(after.net_pressure[-1] - after.net_pressure[0]) / rise - 1
+
+
 def screen_out(figure):
     """Tip screen-out
 
-    The case `tip_screen_out`, as shipped and with its cells and its step halved. From 4 minutes after the
-    screen-out to shut-in, the rise of net pressure is compared with the volume balance dp/dt = E'·(Q −
-    Q_leak)/(π·H²·L). Stripes are measured as the mean second difference of the propped width from column to column.
+    The case `tip_screen_out`, as shipped and with its cells and its step halved. From 4 minutes after the screen-out
+    to shut-in, the rise of net pressure is compared with the volume balance dp/dt = E'·(Q − Q_leak)/(π·H²·L). That
+    takes the whole length L to inflate, which the pack does not; so with more leak-off, and a longer pack, the rise is
+    faster. Stripes are measured as the mean second difference of the propped width from column to column.
     """
     usual, fine = (run("tip_screen_out"), run("tip_screen_out", grid__nx=200, grid__nz=40, numerics__step_scale=0.5))
     (left, middle, right), measures = figure.subplots(1, 3), []
     for result in (usual, fine):
         began, ended, grid = result.attrs["screen_out_time"], result.attrs["shut_in_time"], cells(result)
-        after, closing = result.sel(time=slice(began + 240, ended)), result.sel(time=slice(ended, None))
-        stored = float(after.fracture_volume[-1] - after.fracture_volume[0])
-        rise = 5e9 / (1 - 0.3**2) * stored / (np.pi * 20**2 * float(after.half_length[0]))
+        closing = result.sel(time=slice(ended, None))
         propped = result.propped_width[-1].where(result.x < 0.8 * result.propped_length[-1], drop=True).values
         at_well = closing.width[:, :, 0].mean("z").values
         measures += [
@@ -120,12 +126,7 @@ def screen_out(figure):
                 float(result.half_length[-1] / result.half_length.interp(time=began)) - 1,
                 0.03,
             ),
-            Measure(
-                "rise of net pressure, against the balance",
-                grid,
-                float(after.net_pressure[-1] - after.net_pressure[0]) / rise - 1,
-                0.1,
-            ),
+            Measure("rise of net pressure, against the balance", grid, _excess_rise(result), 0.1),
             Measure(
                 "stripes, over the mean propped width",
                 grid,
@@ -147,9 +148,11 @@ def screen_out(figure):
     middle.set(xlabel="time (min)", ylabel="half-length (m)")
     right.set(xlabel="x (m)", ylabel="mean propped width (mm)")
     left.legend()
+    leaky = run("tip_screen_out", rock__leakoff=1.5e-4)
     both = f"{cells(usual)} to {cells(fine)}"
     return [
         *measures,
+        Measure("rise against the balance, with 1.5 times the leak-off", cells(usual), _excess_rise(leaky)),
         Measure(
             "change of the screen-out time",
             both,

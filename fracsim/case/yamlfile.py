@@ -84,7 +84,9 @@ def _build(node: yaml.Node, path: KeyPath, lines: dict[KeyPath, int], source: st
 
 def parse_yaml(text: str, source: str) -> tuple[Any, dict[KeyPath, int]]:
     """The tree, and the line of each key path in it."""
-    text = re.sub(r"(?m)^\t+", lambda tabs: "    " * len(tabs.group()), text).replace("\t", " ")
+    # Beside lines that are indented by spaces, a tab stands for the least of those indents.
+    tab = min(re.findall(r"(?m)^ +(?=[^\s#])", text), key=len, default="    ")
+    text = re.sub(r"(?m)^\t+", lambda tabs: tab * len(tabs.group()), text).replace("\t", " ")
     lines: dict[KeyPath, int] = {}
     try:
         _check_size(text, source)

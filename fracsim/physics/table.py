@@ -50,7 +50,8 @@ def _nodes(closure: str, yields: bool, packing_limit: float) -> list[Array]:
     """φ, G, ψ and T0/Y at every node: the inverse of the stretching in `look_up`."""
     counts = _SHAPES[closure] if yields else (*_SHAPES[closure][:3], 1)
     a, b, c, d = np.meshgrid(*(np.linspace(0, 1, count) for count in counts), indexing="ij")
-    phi = packing_limit * np.clip(1 - (1 - a) ** 1.5, 1e-4, 1 - 1e-4)
+    # The first node stands for the dilute end of its interval: the limit itself is singular in upward flow.
+    phi = packing_limit * np.clip(1 - (1 - a) ** 1.5, 5e-3, 1 - 1e-4)
     gravity = b * LAST_GRAVITY_NUMBER[closure]
     if closure == "table":
         bend = b * (1 + _LAST_BEND) - 1

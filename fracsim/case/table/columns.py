@@ -34,7 +34,8 @@ def _find_header(sheet: Sheet) -> tuple[list[Heading], Iterator[Row]] | None:
             rows = (row for row in sheet.rows if any(row[1]) and row[1] != cells)
             below = list(islice(rows, 1))
             under = [*(below[0][1] if below else ()), *[""] * len(cells)]
-            if any(is_unit(cell.strip("()[] "), units.RATE) for cell in under[: len(cells)]):
+            is_units = any(is_unit(cell.strip("()[] "), *KINDS.values()) for cell in under)
+            if is_units and not any(map(_starts_with_number, under)):
                 return list(map(read_heading, cells[: limits.TABLE_COLUMNS], under)), rows
             return headings, chain(below, rows)
     return None

@@ -94,7 +94,7 @@ def read_heading(text: str, unit_below: str = "") -> Heading:
     """`unit_below` is the cell under the heading, where the table has a row of units."""
     name, unit = _split(tidy(text)[:200])
     if unit_below:
-        name, unit = tidy(text), tidy(unit_below).strip("()[] ")
+        unit = tidy(unit_below).strip("()[] ")
     words = re.findall("[a-z]+|#", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower().replace("bottom hole", "bh"))
     known = {_SYNONYMS.get(word, word) for word in words}
     role = _ROLES.get(frozenset({"number" if word == "#" else word for word in known} - {"inject"}))

@@ -86,6 +86,12 @@ def _loadings(columns: Columns, recorded: bool) -> tuple[Array, Array]:
         volume = columns.numbers("clean volume")
         loading[:] = (columns.numbers("proppant mass") / np.where(volume > 0, volume, np.nan))[:, None]
         columns.used["proppant mass"] = "mass of proppant in the stage"
+    # A table that names a proppant only where it pumps one has lost a number, if that row has none.
+    named = np.array(columns.texts("proppant")) != ""
+    if not recorded and not named.all() and (lacking := named & np.isnan(loading[:, 0])).any():
+        raise columns.fault(
+            int(lacking.argmax()), "concentration", "is empty, and the row names a proppant; give it, or 0"
+        )
     return _without_noise(columns, "concentration", np.nan_to_num(loading), recorded), by_mass
 
 
