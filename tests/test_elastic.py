@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import SMALL_FRAC, assert_sound, cli, write_case
+from random_jobs import field_job
 
 CLEAN = [{"duration": 600, "rate": 0.05}, {"duration": 1800, "rate": 0}]
 
@@ -66,6 +67,12 @@ def test_a_clean_fracture_closes_when_its_volume_has_leaked(run):
     assert result.attrs["closure_time"] == pytest.approx(drained, abs=20)
     assert float(result.leaked_volume[-1]) == pytest.approx(30, rel=1e-6)
     assert result.attrs["screen_out"] == "none"
+
+
+@pytest.mark.parametrize("seed", [30, 41, 44])
+def test_a_closed_pack_drains_to_the_pore_pressure_and_no_further(run, seed):
+    case = field_job(seed)
+    assert run(case).well_pressure.min() > case["rock"]["pore_pressure"] - 3e5
 
 
 def test_only_permeable_layers_leak(run):

@@ -14,6 +14,7 @@ from .protocol import PhysicalStop
 _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
 _COLUMN_CHANGE = 0.45  # in one step, of the largest volume of a column or of the one behind it
 _TIP_RATIO = 0.66  # a full last column over the one behind it, where the width goes as (L − x)^(1/3)
+_FRESH = 1e-3  # an exposure
 _THIN = 0.4  # of the greatest width
 
 
@@ -153,7 +154,7 @@ class _Opening:
         """
         model, mesh, count = self._model, self._model.mesh, self.columns
         exposure = mesh.cells(self._state.exposure)[:count]
-        fresh = exposure < 1e-3
+        fresh = exposure < _FRESH
         exposed = np.where(fresh, self._broken[:count] > 0.5, exposure)
         capacity, low, high = np.zeros(mesh.size), np.zeros(mesh.size), np.zeros(mesh.size)
         leaked = mesh.cells(self._state.leaked)[:count]
@@ -163,7 +164,7 @@ class _Opening:
         window = 0.25 * PLATEAU_SLOPE * self._plateau[:, None] + 100.0
         mesh.cells(low)[:count] = np.where(fresh, opening_pressure - window, model.pore)
         mesh.cells(high)[:count] = np.where(fresh, opening_pressure, (model.pore + model.stress) / 2)
-        return Leak(capacity, low, high)
+        return Leak(capacity, low, high, self._state.exposure >= _FRESH)
 
     def respond(self, pressure: Array, factor_change: float, settled: bool, start: int, stop: int) -> int:
         stride, old = self._model.mesh.stride, self._state.width

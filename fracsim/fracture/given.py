@@ -138,7 +138,9 @@ class _Opening:
             self.shape = self._given * (self._factor * self._given >= self._floor)
         self.width = np.maximum(self._factor * self._given, self._floor)
         self.flow_width, self.give = 0.5 * (state.width + self.width), np.zeros(mesh.size)
-        self.leak = Leak(capacity, np.full(mesh.size, _FADE[0]), np.full(mesh.size, _FADE[1]))
+        self.leak = Leak(
+            capacity, np.full(mesh.size, _FADE[0]), np.full(mesh.size, _FADE[1]), np.zeros(mesh.size, bool)
+        )
 
     def _balancing_factor(self, volume: float) -> float:
         """The factor at which the widths add up to `volume`. Newton's method, from above."""

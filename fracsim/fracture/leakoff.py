@@ -36,6 +36,7 @@ def _switch(
     capacity: Array,
     low: Array,
     high: Array,
+    returns: Array,
     out: Array,
     settled: bool,
     start: int,
@@ -49,7 +50,7 @@ def _switch(
         share = (pressure[node] - low[node]) / (high[node] - low[node])
         # At a corner both regimes give the same leak, and rounding must not switch between them.
         if was < 0 or (was == _FADING and not -1e-9 < share < 1 + 1e-9):
-            now = _NONE if share < 0 else _FULL if share > 1 else _FADING
+            now = _NONE if share < 0 and not returns[node] else _FULL if share > 1 else _FADING
         elif (was == _NONE and share > 1e-4 and not settled) or (was == _FULL and share < 1 - 1e-4):
             now = _FADING  # never across the slope in one go
         first = min(first, node) if now != was else first
@@ -63,10 +64,13 @@ def _switch(
 
 
 class Leak:
-    """The leak-off of one step: the whole capacity above the pressure `high`, fading to none at `low`."""
+    """The leak-off of one step: the whole capacity above the pressure `high`, fading to none at `low`.
 
-    def __init__(self, capacity: Array, low: Array, high: Array) -> None:
-        self._law = (capacity, low, high)
+    Below that, the walls of the cells in `returns` give fluid back, which holds a closed pack at `low`.
+    """
+
+    def __init__(self, capacity: Array, low: Array, high: Array, returns: Array) -> None:
+        self._law = (capacity, low, high, returns)
         self._regime, self._switches = np.full(capacity.size, -1), np.zeros(capacity.size, int)
         self._linear = np.zeros((2, capacity.size))
         self.amount, self.slope = self._linear

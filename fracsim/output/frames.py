@@ -18,6 +18,7 @@ from .variables import FORMAT_VERSION
 Frame = dict[str, Any]
 _EVENTS = ("screen_out_time", "screen_out_x", "screen_out_z", "closure_time", "pump_stop_time", "max_pressure_time")
 _EXTREMES = ("shut_in_time", "efficiency_at_shut_in", "peak_well_pressure")
+_SHUT = 1e-7  # m
 _COUNTS = ("steps", "rejected_steps", "linear_solves", "steps_with_held_closure")
 
 
@@ -35,7 +36,7 @@ def _flow_fields(simulation: Simulation, state: State) -> Frame:
     mesh, width = simulation.mesh, simulation.mesh.cells(state.width)
     pressure = mesh.cells(state.pressure) + simulation.offset(state, mesh.z)
     if simulation.elastic:  # a shut cell holds no fluid, and its pressure in the solver is only a device
-        pressure = np.where(width > 0, pressure, simulation.model.dry_pressure)
+        pressure = np.where(width > _SHUT, pressure, simulation.model.dry_pressure)
     else:
         pressure = np.where(width > 0, pressure, 0.0)
     fields = {"width": width, "wetted": mesh.cells(state.exposure), "pressure": pressure}
