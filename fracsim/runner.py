@@ -2,6 +2,7 @@
 
 import os
 import time
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -156,6 +157,18 @@ def _only_begun(path: Path) -> bool:
     return False
 
 
+def _run_in_memory(case: Case, progress: Progress | None) -> "xr.Dataset":
+    from .output.memory import OutputInMemory
+
+    memory = OutputInMemory()
+    try:
+        _Run(case, memory, None).go(progress)
+    except RunError as error:
+        error.result = memory.dataset()
+        raise
+    return memory.dataset()
+
+
 def run(
     case: Case | str | os.PathLike[str],
     output: str | os.PathLike[str] | None = None,
@@ -166,7 +179,8 @@ def run(
 ) -> "xr.Dataset":
     """Run a case, and return its frames.
 
-    A job that stops for a physical reason is a result: `attrs["status"]` gives the reason.
+    A job that stops for a physical reason is a result: `attrs["status"]` gives the reason. That, and
+    each line of `attrs["warnings"]`, is also issued as a UserWarning.
 
     Args:
         case: from `load_case`, or the path of a case file.
@@ -182,17 +196,14 @@ def run(
     """
     import xarray as xr
 
-    from .output.memory import OutputInMemory
-
     case = case if isinstance(case, Case) else load_case(case)
     if output is not None:
-        return xr.load_dataset(run_to_file(case, output, overwrite, resume, progress), engine="netcdf4")
-    if resume:
+        result = xr.load_dataset(run_to_file(case, output, overwrite, resume, progress), engine="netcdf4")
+    elif resume:
         raise CaseError("resume needs the output file of the run; give it as output.")
-    memory = OutputInMemory()
-    try:
-        _Run(case, memory, None).go(progress)
-    except RunError as error:
-        error.result = memory.dataset()
-        raise
-    return memory.dataset()
+    else:
+        result = _run_in_memory(case, progress)
+    for line in [*result.attrs["warnings"].splitlines(), result.attrs["status"]]:
+        if line != "finished":
+            warnings.warn(f"fracsim: {line}", stacklevel=2)
+    return result

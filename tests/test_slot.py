@@ -68,7 +68,9 @@ def test_inlets_split_the_rate_by_what_each_can_take(run, tmp_path):
 
 
 def test_packed_inlets_stop_the_run_with_their_reason(run):
-    result = run(SMALL_SLOT, fracture__width="1 mm")
+    with pytest.warns(UserWarning) as issued:
+        result = run(SMALL_SLOT, fracture__width="1 mm")
+    assert ["bridges" in str(issued[0].message), "stopped" in str(issued[-1].message)] == [True, True]
     assert result.attrs["status"].startswith("stopped: screen-out at the well")
     assert_sound(result)
 

@@ -1,6 +1,7 @@
 """Write docs/verification.md and its pictures."""
 
 import inspect
+import warnings
 
 from matplotlib.figure import Figure
 
@@ -33,6 +34,7 @@ def table(measures):
 
 
 def main():
+    warnings.filterwarnings("ignore", "fracsim")
     sections, misses = [], []
     for comparison in COMPARISONS:
         figure = Figure((10, 5 if comparison is elastic.pkn else 3.2), layout="constrained")
