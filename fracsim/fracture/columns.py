@@ -119,6 +119,20 @@ def _revise(columns: Columns, i: int, excess: Array, opening: Array, cohesion: f
     return flipped
 
 
+@inner
+def _break_tips(columns: Columns, i: int, excess: Array, opening: Array) -> bool:
+    """Take away the cohesion that the opening has worn down, or a tip would lag by a step. True if there was much."""
+    broke = False
+    for k in range(excess.size):
+        if columns.broken[i, k] < 0.9 and columns.strength[k] > 0:
+            gain = min(opening[k] / columns.critical[k], 1.0) - columns.broken[i, k]
+            if gain > 0.1:
+                columns.broken[i, k] += gain
+                excess[k] += gain * columns.strength[k]
+                broke = True
+    return broke
+
+
 @kernel
 def respond_columns(
     columns: Columns,
@@ -145,21 +159,16 @@ def respond_columns(
         for k in range(rows):
             n = start + k
             excess[k] = pressure[n] - columns.closing[i, k] - columns.strength[k] * (1 - columns.broken[i, k])
-            wet[k] = (
+            wet[k] = not (settled or columns.is_open[i, k]) and (
                 max(conducts[n], conducts[n - 1], conducts[n + 1], conducts[n - stride], conducts[n + stride]) > WET
-                and not settled
             )
         cohesion = _open_column(columns, i, excess, opening)
         for k in range(rows if 0 < passes <= last_pass else 0):
             n = start + k
             conducts[n] += trust * (min(max(floor[n] + max(opening[k], 0.0), 0.5 * old[n]), widest) - conducts[n])
         flipped = passes > 0 and _revise(columns, i, excess, opening, cohesion, wet)
-        for k in range(rows if 0 < passes <= 3 and not columns.thin[i] else 0):
-            gain = min(opening[k] / columns.critical[k], 1.0) - columns.broken[i, k]
-            if gain > 0.1 and columns.strength[k] > 0:  # or the tip would lag by a step
-                columns.broken[i, k] += gain
-                excess[k] += gain * columns.strength[k]
-                flipped = True
+        if 0 < passes <= 3 and not columns.thin[i]:
+            flipped |= _break_tips(columns, i, excess, opening)
         if flipped:
             _open_column(columns, i, excess, opening)
             flipped_at = start
