@@ -9,10 +9,11 @@ from .cache import cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Sums may be reordered and fused, but NaN and infinity keep their meaning.
+# Sums may be reordered and fused, but NaN and infinity keep their meaning. Divisions are left alone:
+# merging two of them turns a trace of 1e-170 into 0/0.
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
-    "fastmath": {"contract", "arcp", "nsz", "reassoc"},
+    "fastmath": {"contract", "nsz", "reassoc"},
     "no_cfunc_wrapper": True,
 }
 

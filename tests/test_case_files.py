@@ -163,6 +163,16 @@ def test_the_resolved_case_is_a_case_file_for_the_same_job(tmp_path):
     assert load_case(tmp_path / "again.yaml").to_yaml() == first
 
 
+def test_an_override_takes_the_place_of_its_alternative(tmp_path):
+    found = resolved(write_case(tmp_path, SMALL_FRAC), {"proppants.sand.diameter": "0.3 mm", "schedule.0.volume": 9})
+    assert (found["proppants"]["sand"]["diameter"], "duration" in found["schedule"][0]) == (3e-4, False)
+
+
+def test_the_default_interval_sees_a_short_job_before_a_long_shut_in(tmp_path):
+    overrides = {"output.interval": None, "schedule.2.duration": "4 h"}
+    assert resolved(write_case(tmp_path, SMALL_FRAC), overrides)["output"]["interval"] == 60
+
+
 def test_a_width_file_may_have_any_order_spacing_and_units(run, tmp_path):
     x, z = np.array([10, 7, 1, 0.0]), np.array([0, 200.0])
     widths = xr.DataArray(

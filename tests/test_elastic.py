@@ -75,6 +75,14 @@ def test_a_closed_pack_drains_to_the_pore_pressure_and_no_further(run, seed):
     assert run(case).well_pressure.min() > case["rock"]["pore_pressure"] - 3e5
 
 
+def test_a_short_inlet_costs_the_pressure_of_a_fan_and_not_of_a_channel(run):
+    def entry_loss(length):
+        last = run(SMALL_FRAC, schedule=CLEAN[:1], inlets=[{"from": 10, "to": 10 + length}]).isel(time=-1)
+        return float(last.well_pressure - last.pressure[4, 0] - 1020 * 9.81 * (11.25 - 10 - length / 2))
+
+    assert entry_loss(2.5) < entry_loss(0.05) < 3 * entry_loss(2.5)
+
+
 def test_only_permeable_layers_leak(run):
     leaky, half = (
         run(SMALL_FRAC, schedule=CLEAN[:1], grid__length=130, rock__layers=layers)

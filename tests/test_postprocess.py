@@ -142,6 +142,11 @@ def test_bad_requests_are_refused_and_nothing_is_lost(frac_file, tmp_path, monke
     assert cli("report", "mine.csv").status == 2
 
 
+def test_a_file_that_is_cut_short_is_refused(frac_file, tmp_path):
+    (tmp_path / "cut.nc").write_bytes(frac_file.read_bytes()[:200_000])
+    assert "cut short" in cli("export", tmp_path / "cut.nc", "-o", tmp_path / "a.csv").err
+
+
 def test_the_report_works_offline_in_a_browser(oddly_named, tmp_path):
     browser_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if browser_path is None:

@@ -19,6 +19,6 @@ def test_given_widths(seed, run, tmp_path):
     check(run(given_width_job(seed, tmp_path)))
 
 
-@pytest.mark.parametrize("seed", [*range(100), 128, 145, 188, 206, 217, 259, 279, 326, 383, 516])
+@pytest.mark.parametrize("seed", [*range(100), 128, 145, 188, 206, 217, 259, 279, 326, 383, 516, 626, 654, 765])
 def test_elastic(seed, run):
     check(run(field_job(seed)))

@@ -40,6 +40,9 @@ SAVED = {
     "windows": CLEAN.replace("\n", "\r\n").encode("cp1252"),
     "one stray byte": b"\x92\n" + CLEAN.encode(),
     "units twice": CLEAN.replace("\nPad", "\n,,,,min\nPad"),
+    "joined words": CLEAN.replace("Slurry Rate", "SLURRYRATE").replace("Prop Conc (ppa)", "PPG"),
+    "merged heading": "Stage,Rate,Clean Vol,Prop Conc,,Duration\n,,,Start,End,\n,bpm,bbl,ppa,ppa,min\n"
+    + "Pad,20,1500,,,\nSänd,20.5,200,2,3,\nShut-in,0,,,,90\n",
     "decimal commas": CLEAN.replace(",", ";").replace(".5", ",5").replace("1500", "1.500"),
     "thousands": CLEAN.replace("1500", '"1,500"'),
     "spaced thousands": CLEAN.replace("1500", "1\xa0500"),
@@ -120,6 +123,8 @@ def test_a_workbook(tmp_path):
         ("Time (min),Rate (bpm)\n5,20\n20,20\n45,0\n", "duration, or a clock"),
         ("Time (s),Rate (bpm)\n0,20\n9,20\n5,0\n", "row 4.*earlier"),
         ("Rate (bpm),Vol (bbl),Conc (ppa),Proppant\n20,9,,\n20,9,,sand\n", "row 3.*names a proppant"),
+        ("Rate (bpm),Clean Vol (bbl),100 Mesh (lb),40/70 (lb)\n20,100,4200,0\n", "an amount of proppant"),
+        (CLEAN.replace(",90", ","), "row 4.*no duration"),
         ("a,b\n1,2\n", "no row of headings"),
         ("Time (s),Rate (bpm)\n" + "\n" * 1_100_000, "limit"),
         (b"PK\x03\x04 cut short", "workbook"),

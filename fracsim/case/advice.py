@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..display import show
 from ..physics.regime import flow_regime, grain_regime
 from .load import Case
 from .resolve import layered, overlap
@@ -56,8 +57,7 @@ def forecast(case: Case) -> Forecast | None:
     if case.widths is not None:
         width = max((case.widths.at(time) for time in (0, pump.duration)), key=np.sum)
         return Forecast(keys.grid.length, keys.grid.height, float(width @ width / (width.sum() or 1)) or 1e-3)
-    segments = pump.segments
-    spans = np.diff(segments["end"], prepend=0) * segments["rate"].any(axis=1)
+    segments, spans = pump.segments, pump.pumping_times
     volumes = spans * segments["rate"].mean(axis=1) / case.wings
     pad = volumes[np.cumsum(segments["fraction"].sum(axis=1) * volumes) == 0].sum()
     fluid = list(keys.fluids.values())[total.fluids.argmax()]
@@ -77,9 +77,16 @@ def cautions(case: Case) -> list[str]:
     """Doubts about the grid and the proppant that hold whatever the run gives."""
     keys, grid, found = case.keys, case.keys.grid, []
     dz = grid.height / grid.nz
+    for name, fluid in keys.fluids.items():
+        if fluid.flow_index == 1 and fluid.consistency > 5:
+            found.append(
+                f"The fluid '{name}' has a viscosity of {fluid.consistency:g} Pa·s. If cP was meant, add that unit."
+            )
     if any(layer.end - layer.start < 0.999 * dz for layer in keys.rock.layers):
         found.append("The grid is too coarse for the thinnest of rock.layers, which is averaged away. Raise grid.nz.")
     if case.widths is None:
+        if (keys.rock.stress or 0) < 1e5:
+            found.append("rock.stress is below 0.1 MPa. A bare number is in Pa: add its unit (MPa or psi).")
         if (rows := round(_height(case, 0) / dz)) < _LEAST_ROWS:
             found.append(f"The grid is too coarse: {rows} rows span the zone that opens first. Raise grid.nz.")
         return found
@@ -98,8 +105,8 @@ def forecast_cautions(case: Case, size: Forecast | None) -> list[str]:
         return []
     if size.length > grid.length:
         return [
-            f"The grid is likely too short: the fracture may reach {size.length:.3g} m. "
-            f"Raise grid.length to about {1.3 * size.length:.3g} m."
+            f"The grid is likely too short: the fracture may reach {show(size.length, 'length', 'si')}. "
+            f"Raise grid.length to about {1.3 * size.length:,.0f} m."
         ]
     if (columns := size.length * grid.nx / grid.length) < LEAST_COLUMNS:
         return [

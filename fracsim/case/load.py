@@ -159,7 +159,7 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
         keys, widths, files = _widths(resolve(keys), path.parent)
         pump = (table and table.record) or pump_from_stages(keys.schedule, list(keys.fluids), keys.proppants)
         inputs = (path.absolute(), *files, *([table.path] if table else []))
-        return Case(keys, pump, widths, frame_interval(keys, pump.duration), inputs, table)
+        return Case(keys, pump, widths, frame_interval(keys, pump.duration, pump.pumping_times.sum()), inputs, table)
     except ValidationError as error:
         raise CaseError("\n".join(explain(*fault) for fault in _faults(error)[:10])) from None
     except BadKey as error:

@@ -75,9 +75,9 @@ def clock_seconds(number: str, unit: str = "") -> float:
     parts = [float(part.replace(",", ".")) for part in number.split(":")]
     if len(parts) == 2:
         unit = unit.lower()
-        if unit in ("h", "hr", "hh:mm", "h:mm"):
+        if unit in ("h", "hr", "hh:mm", "h:mm", "hr:min"):
             parts.append(0)
-        elif unit in ("min", "mm:ss", "m:ss"):
+        elif unit in ("min", "mm:ss", "m:ss", "min:sec"):
             parts.insert(0, 0)
         else:
             raise ValueError(f"'{number}' could be hours or minutes; write {number}:00 or 0:{number}")

@@ -41,6 +41,11 @@ class Pump:
     def duration(self) -> float:
         return float(self.segments["end"][-1])
 
+    @property
+    def pumping_times(self) -> Array:
+        """The length of each segment, or 0 if it is a shut-in."""
+        return np.diff(self.segments["end"], prepend=0) * self.segments["rate"].any(axis=1)
+
     def _within(self, index: Array, time: Array) -> tuple[Array, Array]:
         """Rate and volume fraction at times within the given segments."""
         segments = self.segments[index]

@@ -167,14 +167,15 @@ def resolve(keys: Keys) -> Keys:
     )
 
 
-def frame_interval(keys: Keys, duration: float) -> float:
-    """The interval asked for, or a round one that gives 40 to 100 frames."""
+def frame_interval(keys: Keys, duration: float, pumping: float) -> float:
+    """The interval asked for, or a round one that gives 40 frames or more, with 15 in the time of pumping if it can."""
     interval = keys.output.interval
     if interval is None:
+        longest = min(duration / 40, max((pumping or duration) / 15, duration / 400))
         rounds: list[float] = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600]
-        if not 40 <= duration <= 100 * 3600:
-            rounds = [step * 10.0 ** math.floor(math.log10(duration / 40)) for step in (1, 2, 5)]
-        interval = float(max(step for step in rounds if step <= duration / 40 * _SLACK))
+        if not 1 <= longest <= 9000:
+            rounds = [step * 10.0 ** math.floor(math.log10(longest)) for step in (1, 2, 5)]
+        interval = float(max(step for step in rounds if step <= longest * _SLACK))
     if duration / interval > limits.FRAMES:
         raise BadKey(
             ("output", "interval"),

@@ -12,6 +12,13 @@ from ..errors import CaseError
 from . import limits
 
 KeyPath = tuple[str | int, ...]
+# Setting one of these takes the place of the others.
+_ALTERNATIVES = (
+    ("duration", "volume", "clean_volume"),
+    ("diameter", "mesh"),
+    ("density", "specific_gravity"),
+    ("viscosity", "consistency"),
+)
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -121,6 +128,9 @@ def override(tree: Any, key: str, value: Any) -> KeyPath:
             raise CaseError(f"cannot set {key}: {dotted(path)} is a single value; set that instead.")
         path = (*path, index)
         if position == len(parts):
+            for group in _ALTERNATIVES if value is not None else ():
+                for other in group if index in group else ():
+                    tree.pop(other, None)
             tree[index] = value
         elif isinstance(tree, dict) and tree.get(index) is None:
             tree[index] = {}

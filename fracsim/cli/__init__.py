@@ -3,6 +3,7 @@
 import atexit
 import gc
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -42,6 +43,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     gc.set_threshold(50_000)  # or the collector walks the libraries again and again while they load
     atexit.register(gc.freeze)
+    warnings.filterwarnings("ignore", "Glyph .* missing")  # the picture shows a box, which says as much
     try:
         app(prog_name="fracsim")
     except CaseError as error:

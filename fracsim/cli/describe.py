@@ -26,7 +26,7 @@ def job_rows(case: Case, units: str) -> Rows:
     else:
         stresses = f"stress {q(rock.stress or 0, 'pressure')}, pore pressure {q(rock.pore_pressure, 'pressure')}"
         rows.append(
-            ("rock", f"modulus {q(rock.youngs_modulus or 0, 'modulus')}, {stresses}, {len(rock.layers)} layers")
+            ("rock", f"modulus {q(rock.youngs_modulus or 0, 'modulus')}, {stresses}, {len(rock.layers)} layer(s)")
         )
     rows.append(("leak-off", f"{q(rock.leakoff, 'leak-off')}, spurt {q(rock.spurt, 'width')}"))
     spans = (f"{q(inlet.start, 'length')} to {q(inlet.end, 'length')}" for inlet in keys.inlets or ())

@@ -29,8 +29,8 @@ class ElasticWidths:
         # A cell's cohesion falls linearly to nothing at the critical width, so that its work is K²/E'.
         self.strength = self.toughness / np.sqrt(2 * mesh.dz)
         self.critical = np.sqrt(8 * mesh.dz) * self.toughness / self.modulus + WET
-        self._fluid = next(iter(keys.fluids.values()))
-        self._tilt = self._fluid.density * keys.physics.gravity - (rock.stress_gradient or 0)
+        self._fluids = list(keys.fluids.values())
+        self._tilt = self._fluids[0].density * keys.physics.gravity - (rock.stress_gradient or 0)
         self._middle = keys.grid.height / 2
         contrast = layered(keys, "stress") - self.datum
         self.stress = contrast + self._tilt * (mesh.z - self._middle)
@@ -54,9 +54,10 @@ class ElasticWidths:
 
     def seed_width(self, rate: float) -> float:
         """The width at which the pressure that drives this rate across one cell would hold that cell open."""
-        n, height = self._fluid.flow_index, self.perforated.sum() * self.mesh.dz
-        friction = 2 * self._fluid.consistency * ((4 + 2 / n) * rate / height) ** n
-        return float((friction * self.mesh.dx * height * np.pi / 2 / self.modulus) ** (1 / (2 * n + 2)))
+        height = self.perforated.sum() * self.mesh.dz
+        n, consistency = np.array([(fluid.flow_index, fluid.consistency) for fluid in self._fluids]).T
+        friction = 2 * consistency * ((4 + 2 / n) * rate / height) ** n
+        return float(np.max((friction * self.mesh.dx * height * np.pi / 2 / self.modulus) ** (1 / (2 * n + 2))))
 
     def first_step(self, rate: float) -> float:
         """Long enough to open the first column part of the way, with its walls taking two thirds or less."""

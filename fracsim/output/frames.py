@@ -136,6 +136,9 @@ def frame(simulation: Simulation, state: State) -> Frame:
     """The values of every variable at one time. `time` comes last."""
     fields = _flow_fields(simulation, state) | _content_fields(simulation, state)
     series = simulation.model.measure(state) | _propped(simulation, fields)
+    # The tip lies within its cell, and sand that reaches that cell is counted to its far side.
+    series["propped_length"] = min(series["propped_length"], series["half_length"])
+    series["propped_area"] = min(series["propped_area"], simulation.case.wings * series["created_area"])
     series["created_area"] *= simulation.case.wings
     values = {name: field.T for name, field in fields.items()} | series
     values |= _well(simulation, state) | _budgets(simulation, state) | {"time": state.time}

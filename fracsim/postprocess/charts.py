@@ -79,28 +79,44 @@ def plot_treatment(result: xr.Dataset, ax: Axes | None = None, *, units: str = "
         twin = _twin(ax, *_with_steps(times, result["inlet_loading"], stages), "proppant", SAND, units)
         twin.spines["right"].set_position(("outward", 48))
         twin.set_ylim(0, 1.6 * twin.get_ylim()[1])
-    for name, label in _EVENTS.items():
+    for line, (name, label) in enumerate(_EVENTS.items()):
         if 0 < (time := result.attrs.get(name, 0) / clock.size) < times[-1]:
             ax.axvline(time, color="0.4", lw=0.8, ls=":")
-            ax.text(time, 0.98, f" {label}", transform=ax.get_xaxis_transform(), va="top", color="0.3", size="small")
+            ax.text(
+                time,
+                0.98 - 0.08 * (line % 2),
+                f" {label}",
+                transform=ax.get_xaxis_transform(),
+                va="top",
+                color="0.3",
+                size="small",
+            )
     return ax
 
 
 def plot_nolte_smith(result: xr.Dataset, ax: Axes | None = None, *, units: str = "si") -> Axes:
     """Net pressure against time while pumping, on log axes. A screen-out has a slope of 1 or more."""
     ax, pressure = axes_for(ax), _pressure(result)
-    pumping = ((result["rate"] > 0) & (pressure > 0) & (result["time"] > 0)).values
+    # The longest injection, on its own clock.
+    on = (result["rate"] > 0).values & (result["time"] > 0).values
+    injection = np.cumsum(~on)
+    pumping = on & (injection == np.bincount(injection, on).argmax())
+    start = result["time"].values[pumping.argmax() - 1]
+    pumping &= (pressure > 0).values
     if not pumping.any():
         ax.text(0.5, 0.5, "no frame with pumping", transform=ax.transAxes, ha="center")
         return ax
-    (times, clock), (values, unit) = scaled(result["time"][pumping], units), scaled(pressure[pumping], units)
+    (times, clock), (values, unit) = (
+        scaled(result["time"].copy(data=result["time"] - start)[pumping], units),
+        scaled(pressure[pumping], units),
+    )
     ax.loglog(times, values, color=RED, lw=2, marker="." if times.size < 30 else "")
     for slope, label, end, reach in ((0.25, "slope 1/4", 0, 3.0), (1, "slope 1", -1, 0.6)):
         span = np.array([1, reach])
         ax.loglog(
             times[end] * span, 1.2 * values[end] * span**slope, ls="--" if end else ":", c="0.4", lw=1, label=label
         )
-    ax.set(xlabel=clock.label("time"), ylabel=unit.label(pressure.attrs["long_name"]))
+    ax.set(xlabel=clock.label("time of pumping"), ylabel=unit.label(pressure.attrs["long_name"]))
     for axis, shown in ((ax.xaxis, times), (ax.yaxis, values)):
         axis.set_major_formatter("{x:g}")
         if shown.max() < 30 * shown.min():

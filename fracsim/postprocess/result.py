@@ -29,6 +29,10 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     if not isinstance(version, int | np.integer) or version > FORMAT_VERSION:
         result.close()
         raise CaseError(f"{path}: has format_version {version}, from a later fracsim. Upgrade to read it.")
+    # netCDF reads what is missing from a file as zeros.
+    if (np.diff(result["time"].values) <= 0).any():
+        result.close()
+        raise CaseError(f"{path}: is cut short, as by a copy that did not finish. Copy it again.")
     return result
 
 

@@ -12,7 +12,7 @@ def limited_slope(values: Array, node: int, step: int, kind: int) -> float:
     """The change across a cell, by van Leer's monotonised central limiter."""
     before = values[node, kind] - values[node - step, kind]
     after = values[node + step, kind] - values[node, kind]
-    if before * after <= 0:
+    if before * after <= 1e-40:
         return 0.0
     return np.copysign(min(2 * abs(before), 2 * abs(after), 0.5 * abs(before + after)), before)
 

@@ -13,8 +13,8 @@ from .mesh import EAST, NORTH, Mesh
 from .slurry import FULL
 
 # Seepage, in units of the grains' buoyant weight, that presses a pack, and below which it lets go.
-_PRESSES, _RELEASES = 10.0, 1.0
-_LEAST_WEIGHT = 1e4  # Pa/m, so that light grains too need a real pressure
+_PRESSES, RELEASES = 10.0, 2.0
+LEAST_WEIGHT = 1e4  # Pa/m, so that light grains too need a real pressure
 _ANCHOR = 0.5  # of the cell
 _THINNEST = 0.01  # of the cell
 
@@ -47,11 +47,12 @@ def press(
             for owner, outward in ((node, 1.0), (node - (1 if side == NORTH else mesh.stride), -1.0)):
                 face = faces[owner, side]
                 if face.span > 0 and face.open == 0:
-                    seepage = max(seepage, abs(face.stretch * face.point))
+                    # A thin cake that stands in the flow has a steep gradient within it, and bears nothing.
+                    seepage = max(seepage, abs(face.point) * (1 if face.cake > 0 else face.stretch))
                     filtrate += max(outward * face.flux, 0.0) * dt / mesh.area
-        seepage /= max(abs(mass) * materials.gravity / max(loose + cake, 1e-30), _LEAST_WEIGHT)
+        seepage /= max(abs(mass) * materials.gravity / max(loose + cake, 1e-30), LEAST_WEIGHT)
         was = pressed[node]
-        pressed[node] = seepage > (_RELEASES if was else _PRESSES) and (packed or cake > _THINNEST * most)
+        pressed[node] = seepage > (RELEASES if was else _PRESSES) and (packed or cake > _THINNEST * most)
         laid = 1.0 if packed else min(materials.packing_limit * filtrate / max(most - loose - cake, 1e-30), 1.0)
         for k in range(suspended.shape[1] if was or pressed[node] else 0):
             moved = laid * suspended[node, k] if pressed[node] else -settled[node, k]

@@ -11,12 +11,8 @@ _STALL = 0.012  # the share of its length by which a screened tip falls behind
 _DRAINED = 0.005  # of the free volume at shut-in
 
 
-def _stuck(state: State, mesh: Mesh, materials: Materials) -> tuple[float, float, float]:
-    """The share of the flow's rows in which proppant is packed or bridged, and the mean x and z of that."""
-    width, solids = mesh.cells(state.width), mesh.cells(state.solids)
-    ahead = mesh.columns(state.width)[2:, 1:-1]
-    narrow = (materials.bridging_ratio + 1) * materials.grains["diameter"].max()
-    stuck = solids > width * np.where(ahead < narrow, 0.01, 0.9 * materials.packing_limit) + 1e-9
+def _across(stuck: Array, width: Array, mesh: Mesh) -> tuple[float, float, float]:
+    """The share of the flow's rows that hold a `stuck` cell, and the mean x and z of the first in each."""
     rows = width.max(axis=0) ** 3
     weights = rows * stuck.any(axis=0)
     if not weights.any():
@@ -29,18 +25,24 @@ def watch_tip(state: State, length: float, mesh: Mesh, materials: Materials) -> 
     """Note a screen-out, after a step of pumping.
 
     A free fracture lengthens faster than (volume pumped)^(1/4). A screen-out is dated to when it ceased
-    to, with proppant stuck across most of its height, and is noted once the length has fallen well behind.
+    to, with proppant stuck across most of its height, and is noted once the length has fallen well behind
+    and that proppant has packed.
     """
     notes = state.notes
     if "screen_out_time" in notes or not state.injected[materials.fluids.size :].any():
         return
-    share, x, z = _stuck(state, mesh, materials)
+    width, solids = mesh.cells(state.width), mesh.cells(state.solids)
+    packed = mesh.cells(state.pressed) | (solids > 0.9 * materials.packing_limit * width + 1e-9)
+    narrow = mesh.columns(state.width)[2:, 1:-1] < (materials.bridging_ratio + 1) * materials.grains["diameter"].max()
+    bridged = narrow & (solids > 0.01 * width + 1e-9)
     progress = length / state.injected.sum() ** 0.25
-    if share < 0.5 or progress >= notes.get("best_progress", 0):
+    if _across(packed | bridged, width, mesh)[0] < 0.5 or progress >= notes.get("best_progress", 0):
         notes.update(best_progress=progress, best_time=state.time)
     elif length * (notes["best_progress"] / progress - 1) > max(_STALL * length, 0.5 * mesh.dx):
-        at_well = x < 0.5 * length and x < max(0.1 * length, 2 * mesh.dx)
-        notes.update(screen_out_time=notes["best_time"], screen_out_x=x, screen_out_z=z, at_well=at_well)
+        share, x, z = _across(packed, width, mesh)
+        if share >= 0.5:
+            at_well = x < 0.5 * length and x < max(0.1 * length, 2 * mesh.dx)
+            notes.update(screen_out_time=notes["best_time"], screen_out_x=x, screen_out_z=z, at_well=at_well)
 
 
 def watch_closure(before: State, after: State, floor: Array, stress: Array) -> None:
@@ -50,6 +52,7 @@ def watch_closure(before: State, after: State, floor: Array, stress: Array) -> N
     is left of it is held open by the proppant beside it and not by its own pressure.
     """
     notes = after.notes
+    notes.pop("best_progress", None)  # a later injection is watched afresh
     was, free = (before.width - floor).sum(), after.width - floor
     if "closure_time" in notes or not after.injected.any():
         return

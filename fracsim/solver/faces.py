@@ -10,12 +10,24 @@ Kernels that take `start` and `stop` work on that range of nodes.
 import numpy as np
 
 from ..arrays import Array
-from ..jit import kernel
+from ..jit import inner, kernel
+from .cake import LEAST_WEIGHT, RELEASES
 from .mesh import EAST, NORTH, Mesh
 from .slurry import SHEAR_RATE
 
 _LEAST_WIDTH = 3e-8
 JAMMED = 1e-6  # an ease
+
+
+@inner
+def _is_behind(cells: Array, pressure: Array, node: int, other: int, mesh: Mesh) -> bool:
+    """Whether `other` lies behind the cake of `node`, as seen from the slurry that is about to fill that cell."""
+    if cells[node].cake == 0:
+        return False
+    highest = pressure[node]
+    for beside in (node - mesh.stride, node - 1, node + 1, node + mesh.stride):
+        highest = max(highest, pressure[beside]) if mesh.real[beside] and cells[beside].width > 0 else highest
+    return pressure[other] < highest - RELEASES * LEAST_WEIGHT * max(mesh.dx, mesh.dz)
 
 
 @kernel
@@ -35,7 +47,9 @@ def open_faces(faces: Array, cells: Array, mesh: Mesh, live: Array, pressure: Ar
                 if not (mesh.real[low] and mesh.real[high]):
                     face.distance *= 0.5
                     face.low = face.high = low if mesh.real[low] else high
-                giver, taker = (low, high) if pressure[low] > pressure[high] and low >= mesh.stride else (high, low)
+                giver, taker = (low, high) if pressure[low] > pressure[high] else (high, low)
+                if cells[giver].cake == 0 and _is_behind(cells, pressure, taker, giver, mesh):
+                    giver, taker = taker, giver
                 face.cake = cells[giver].cake * (low >= mesh.stride) * (1 if mesh.real[taker] else 2)
                 if face.cake > 0:
                     face.cake += 0.5 * (cells[taker].ease < JAMMED)

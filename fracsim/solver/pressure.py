@@ -20,7 +20,7 @@ from .boundaries import Boundaries
 from .faces import open_faces, set_laws, set_widths
 from .law import FACE
 from .materials import Materials
-from .mesh import NOWHERE, Mesh
+from .mesh import EAST, NOWHERE, Mesh
 from .newton import COUNT, MISMATCH, SQUARES
 from .slurry import CELL, close_cells, describe_cells
 from .state import State
@@ -29,6 +29,7 @@ from .system import BALANCED, System
 _MOST_PASSES = 60
 _REFRESHED_PASSES = 12  # after these the closures are held, and Newton's method is exact
 _MOST_POLISHES = 4  # passes that only mend the rounding of the last
+_BEYOND_ANY_PUMP = 1e8  # Pa, of net pressure
 _MARGIN = 6  # columns
 
 
@@ -38,6 +39,10 @@ class NotConverged(ArithmeticError):
     def __init__(self, message: str, node: int) -> None:
         super().__init__(message)
         self.node = node
+
+
+class InletBlocked(Exception):
+    """The cells at the inlets have no room for the proppant that is pumped, or no pump could filter through them."""
 
 
 class Flow(NamedTuple):
@@ -157,12 +162,20 @@ class _Step:
         errors = np.abs(self._system.through - self._faces["flux"])[start : start + stride]
         return start + int(np.nan_to_num(errors, nan=np.inf).max(axis=1).argmax())
 
+    def _check_inlets(self) -> None:
+        if self._rate > 0 and self._opening.blocks.size and self._system.well_pressure > _BEYOND_ANY_PUMP:
+            inlets = self._faces[self._solver.mesh.well, EAST]
+            if not (inlets["open"] * inlets["span"]).any():
+                raise InletBlocked
+
     def iterate(self) -> Flow:
         first, polishes = 0, 0
         for solves in range(_MOST_PASSES):
             trouble = self._first_in_trouble(first, self._evaluate(first, self._columns, solves))
             if trouble == NOWHERE and first:
                 trouble, first = self._first_in_trouble(0, self._evaluate(0, first, solves)), 0
+            if solves > _REFRESHED_PASSES or (solves and trouble == NOWHERE):
+                self._check_inlets()
             if solves and trouble == NOWHERE:
                 flux = self._field(self._faces["flux"])
                 error, node = self._system.imbalance(flux)

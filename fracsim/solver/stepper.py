@@ -16,10 +16,10 @@ from . import events, validity
 from .boundaries import Boundaries
 from .materials import build_materials
 from .mesh import build_mesh
-from .pressure import NotConverged, PressureSolver
+from .pressure import InletBlocked, NotConverged, PressureSolver
 from .slurry import mix_fluids
 from .state import State
-from .transport import InletBlocked, Transport
+from .transport import Transport
 
 # Cells that may be crossed in one step: by the fronts in the slurry, and by the slurry as a whole.
 _FRONT_COURANT = 1.5

@@ -12,7 +12,7 @@ from . import bed, cake, proppant
 from .fluids import move_fluids, move_one_fluid
 from .materials import DEMAND, Materials, settle
 from .mesh import EAST, NORTH, Mesh
-from .pressure import Flow
+from .pressure import Flow, InletBlocked
 from .state import State
 
 _COURANT = 0.9
@@ -20,10 +20,6 @@ _MOST_SUBSTEPS = 24
 
 # Rates through a face, per area of a cell. `lead` is that of the cell that owns the face.
 _ROUTE = np.dtype([(name, "f8") for name in ("slurry", "carried", "slump", "settling", "lead")])
-
-
-class InletBlocked(Exception):
-    """The cells at the inlets have no room for the proppant that is pumped."""
 
 
 class Rates(NamedTuple):

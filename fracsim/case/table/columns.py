@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from functools import partial
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from .headings import KINDS, LOADING, Heading, is_unit, may_be_proppant, read_he
 from .sheets import NO_VALUE, Exact, Row, Sheet, read_sheets
 
 _SEARCHED_ROWS = 100
-_EMPTY = ("", "-", "--", "–", "—", "n/a", "na", "none", "null", "nan")
+_EMPTY = ("", "-", "--", "–", "—", "n/a", "na", "none", "null", "nan", "-999.25")
 _TOTALS = re.compile(r"(?i)\W*((grand|job|sub) ?-?)?(totals?|sum|summe|gesamt|totaux)\b")
 _STAMP = re.compile(r"(?i)(?:\d+[-/.]\w+[-/.]\d+[ T]+)?(\d+:\d+:[\d.,]+) ?([ap]m)?(?:z|[-+]\d\d:?\d\d)?")
 _RAMP = re.compile(r"\[?([\d.,]+) ?(?:-|–|to|->|→|\.\.) ?([\d.,]+.*?)\]?")
@@ -25,14 +26,23 @@ def _starts_with_number(text: str) -> bool:
     return bool(re.match(r"[-+−]?[.,]?\d", text))
 
 
+def _is_new(header: list[str], row: Row) -> bool:
+    """False for a blank row, and for the headings once more."""
+    return any(row[1]) and row[1] != header
+
+
 def _find_header(sheet: Sheet) -> tuple[list[Heading], Iterator[Row]] | None:
     """The first row that names a rate and one more thing, and the rows below it."""
     for _, cells in islice(sheet.rows, _SEARCHED_ROWS):
         headings = [read_heading(cell) for cell in cells[: limits.TABLE_COLUMNS]]
         roles = {heading.role for heading in headings} - {None}
         if roles & {"rate", "clean rate"} and len(roles) > 1:
-            rows = (row for row in sheet.rows if any(row[1]) and row[1] != cells)
+            rows = filter(partial(_is_new, cells), sheet.rows)
             below = list(islice(rows, 1))
+            if below and {cell.lower() for cell in below[0][1] if cell} == {"start", "end"}:  # under a merged heading
+                parts = enumerate(zip_longest(cells, below[0][1], fillvalue=""))
+                cells = [f"{part} {cell or cells[i - 1]}" if part else cell for i, (cell, part) in parts]
+                headings, below = [read_heading(cell) for cell in cells], list(islice(rows, 1))
             under = [*(below[0][1] if below else ()), *[""] * len(cells)]
             is_units = any(is_unit(cell.strip("()[] "), *KINDS.values()) for cell in under)
             if is_units and not any(map(_starts_with_number, under)):
@@ -78,7 +88,8 @@ class Columns:
         for heading in self._headings if "concentration" not in index else ():
             if may_be_proppant(heading):
                 raise CaseError(
-                    f"{self.path}: is '{heading.text}' the concentration? If so, head it 'Prop Conc (ppa)'."
+                    f"{self.path}: is '{heading.text}' the concentration, or an amount of proppant? Give each row's proppant "
+                    "in one column, 'Prop Conc (ppa)' or 'Prop Mass (lb)', and its name in another, 'Proppant'."
                 )
         return index
 
@@ -175,7 +186,7 @@ class Columns:
             self._sheet.delimiter
         )
         rows: list[tuple[str, ...]] = [
-            ("(file)", f"{kind} in {len(self.rows):,} rows, {self._sheet.description}{mark}")
+            ("(file)", f"{kind} in {len(self.rows):,} row(s), {self._sheet.description}{mark}")
         ]
         for position, heading in enumerate(self._headings):
             role = next((role for role, index in self._index.items() if index == position and role in self.used), None)

@@ -10,7 +10,7 @@ _SYNONYMS = {
     word: group.split()[0]
     for group in (
         "proppant prop sand propp",
-        "concentration conc concn con loading ppa",
+        "concentration conc concn con loading ppa ppg",
         "volume vol",
         "slurry dirty slur",
         "rate flowrate q",
@@ -24,7 +24,7 @@ _SYNONYMS = {
         "name description label desc type system",
         "number no nr id num",
         "downhole bh bottomhole btm",
-        "inject injection pump pumping flow treating surface surf blender average avg mean of the per date",
+        "inject injection acq pump pumping flow treating surface surf blender average avg mean of the per date",
     )
     for word in group.split()
 }
@@ -59,7 +59,8 @@ KINDS = {
     **dict.fromkeys(("concentration", "end concentration", "downhole concentration"), LOADING),
     "proppant mass": units.MASS,
 }
-_CLOCKS = ("hh:mm:ss", "h:mm:ss", "hh:mm", "h:mm", "mm:ss", "m:ss")
+_JOINED = re.compile("slurry|clean|rate|proppant|prop|concentration|conc|volume|vol|stage|time|acq")  # as in SLURRYRATE
+_CLOCKS = ("hh:mm:ss", "h:mm:ss", "hh:mm", "h:mm", "mm:ss", "m:ss", "min:sec", "hr:min")
 _FRACTIONS = ("-", "1", "v/v", "vol/vol", "m3/m3", "volume fraction")
 
 
@@ -87,7 +88,7 @@ def _split(text: str) -> tuple[str, str]:
     match = re.fullmatch(r"(.*[^,\s_])[,\s_]+(?:in )?(\S+)", spaced)
     if match and match[2].lower() != "t" and is_unit(match[2], units.NUMBER, units.PRESSURE, *KINDS.values()):
         return match[1], match[2]
-    return text, "ppa" if text.lower() == "ppa" else ""
+    return text, text if text.lower() in ("ppa", "ppg") else ""
 
 
 def read_heading(text: str, unit_below: str = "") -> Heading:
@@ -96,8 +97,11 @@ def read_heading(text: str, unit_below: str = "") -> Heading:
     if unit_below:
         unit = tidy(unit_below).strip("()[] ")
     words = re.findall("[a-z]+|#", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower().replace("bottom hole", "bh"))
+    words = [part for word in words for part in (_JOINED.findall(word) if not _JOINED.sub("", word) else [word])]
     known = {_SYNONYMS.get(word, word) for word in words}
     role = _ROLES.get(frozenset({"number" if word == "#" else word for word in known} - {"inject"}))
+    if role == "proppant" and re.search(r"\d", name) and is_unit(unit, units.MASS):
+        role = None  # one of several, as in '100 Mesh (lb)'
     if role == "time" and "pump" in name.lower():
         role = "duration"
     if unit.lower() in _FRACTIONS or (not unit and "fraction" in known):
@@ -110,6 +114,9 @@ def read_heading(text: str, unit_below: str = "") -> Heading:
 
 
 def may_be_proppant(heading: Heading) -> bool:
-    """Whether a column that was not recognised looks like the proppant's concentration."""
+    """Whether a column that was not recognised looks like an amount of proppant."""
     text = heading.text.lower()
-    return heading.unit.lower() in ("ppa", "ppga", "kgpa") or bool(re.search("(prop|sand).*(conc|load)", text))
+    return heading.unit.lower() in ("ppa", "ppga", "kgpa") or bool(
+        re.search("(prop|sand).*(conc|load)", text)
+        or (is_unit(heading.unit, units.MASS) and re.search(r"mesh|\d/\d", text))
+    )

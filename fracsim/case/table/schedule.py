@@ -60,9 +60,7 @@ def _without_noise(columns: Columns, role: str, values: Array, recorded: bool) -
     least = np.nanmin(values, initial=0)
     if least < 0:
         if not recorded or -least > _NOISE * np.nanmax(values):
-            raise columns.fault(
-                int(np.nanargmin(values.min(axis=1))), role, "is negative; flowback is not modelled, so write 0"
-            )
+            raise columns.fault(int(np.nanargmin(values.min(axis=1))), role, "is negative; write 0")
         columns.used[role] += " (noise about 0 is read as 0)"
     return np.where(np.abs(values) <= -least, 0.0, values)
 
@@ -199,7 +197,7 @@ def _stages(columns: Columns, keys: Keys, durations: Array, role: str) -> Table:
                 raise columns.fault(row, "rate", "is empty; give the rate, or 0 for a shut-in")
             rows.rate[row] = 0
         if not given:
-            if rows.rate[row].any() and all(np.isnan(values[row]) for values in lengths.values()):
+            if all(np.isnan(values[row]) for values in lengths.values()):
                 raise columns.fault(row, "stage", "has no duration and no volume; add one")
             continue
         ways = {key: _stage(columns, rows, row, {key: value}) for key, value in given.items()}
@@ -210,6 +208,8 @@ def _stages(columns: Columns, keys: Keys, durations: Array, role: str) -> Table:
             if abs(span - spans[first]) > 0.1 * span + 30:
                 clash = f"gives the stage {span:.0f} s, and its {roles[first]} gives {spans[first]:.0f} s"
                 raise columns.fault(row, roles[key], f"{clash}. Check the units, and head a running total with 'Cum'")
+        for key in ways:
+            columns.used.setdefault(roles[key], "checked against the stage's length")
         columns.used[roles[first]] = f"{roles[first] if first != 'duration' else 'duration'} of the stage"
         stages.append(ways[first])
     if not stages:
