@@ -11,6 +11,6 @@ proppants:
   sand: {density: 2650 kg/m3, mesh: 30/50}
 inlets: [{from: 5 m, to: 11 m}]
 schedule:
-  - {name: pad, duration: 6 min, rate: 22 L/s}
-  - {name: slurry, duration: 4 min, rate: 22 L/s, concentration: 0.2}
+  - {name: pad, duration: 5.5 min, rate: 22 L/s}
+  - {name: slurry, duration: 4.5 min, rate: 22 L/s, concentration: 0.2}
 output: {interval: 10 s}

@@ -1,7 +1,10 @@
 import pytest
-from helpers import SMALL_FRAC, write_case
 
-import fracsim
+pytest.register_assert_rewrite("helpers")
+
+from helpers import SMALL_FRAC, write_case  # noqa: E402
+
+import fracsim  # noqa: E402
 
 
 @pytest.fixture

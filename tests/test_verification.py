@@ -24,11 +24,14 @@ def missed(measures):
         convergence.smooth_transport,
         elastic.pkn,
         elastic.equilibrium_height,
-        banks.equilibrium_bank,
     ],
 )
 def test_comparison_keeps_its_limits(comparison):
     assert missed(comparison(Figure())) == []
+
+
+def test_a_bank_reaches_its_equilibrium_on_any_grid():
+    assert missed(banks.equilibrium_bank(Figure(), rows=(5, 10))) == []
 
 
 def test_table_follows_the_direct_solution():

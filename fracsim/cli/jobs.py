@@ -49,9 +49,8 @@ def run(
         print_rows(case.name, [*summary_rows(series, attrs, units), ("output", written)])
     warn(attrs["warnings"].splitlines())
     if attrs["status"] != "finished":
-        raise RunError(
-            f"{attrs['status'].removeprefix('stopped: ')}. {output} keeps the frames up to t = {series['time'][-1]:.6g} s"
-        )
+        reason = attrs["status"].removeprefix("stopped: ")
+        raise RunError(f"{reason}. {output} keeps the frames up to t = {series['time'][-1]:.6g} s")
 
 
 def check(case_file: CaseFile, settings: Settings = None, units: Units = System.si) -> None:

@@ -42,7 +42,7 @@ def move_fluids(
         if mesh.real[node]:
             out = leaving(moved, node, stride) + leak[node]
             if out > volume[node]:
-                fast[found] = node
+                fast[found], courant[node] = node, 2.0
                 found += 1
             elif out > 0:
                 courant[node] = out / volume[node]
@@ -60,7 +60,10 @@ def move_fluids(
             if flux == 0:
                 continue
             donor = node if flux > 0 else node + step
-            sloped = courant[donor] < 1 and volume[donor - step] > 0 and volume[donor + step] > 0
+            # A flushed cell has counted on getting the mean of the cell that feeds it.
+            sloped = (
+                max(courant[node], courant[node + step]) <= 1 and volume[donor - step] > 0 and volume[donor + step] > 0
+            )
             gains = losses = 1e-300
             for f in range(count):
                 slopes[f] = limited_slope(groups, donor, step, f) * np.sign(flux) if sloped else 0.0

@@ -10,7 +10,6 @@ from ..jit import inner
 from ..physics import rheology
 from .slurry import SHEAR_RATE
 
-_THINNEST = 3e-5  # Pa·s. A power law thins without end, and would overturn at any speed.
 _NEGLIGIBLE = 3e-5  # filtration is not evaluated where it is below this share of the flow
 
 FACE = np.dtype(
@@ -88,9 +87,6 @@ def law(face: Record, drive: float) -> tuple[float, float, float, float, float]:
         scale = 0.25 * face.open * section * face.width * SHEAR_RATE * _power(excess, n) * inverse
         mobility = scale * _plug_factor(n, face.threshold / stress)
         flow_slope = mobility + (2 * scale - 3 * mobility) * (drive * inverse) ** 2  # Rabinowitsch's relation
-        if n < 1 and 12 * _THINNEST * mobility > face.open * section * face.width**2:
-            mobility = flow_slope = face.open * section * face.width**2 / (12 * _THINNEST)
-            scale = 1.5 * mobility
     floor = face.floor * section * face.width**2
     flux, slope, widening = (mobility + floor) * drive, flow_slope + floor, (2 * scale + 3 * floor) * drive
     if face.pack_speed > 0:

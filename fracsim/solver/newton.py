@@ -10,6 +10,8 @@ from ..jit import inner, kernel
 from .law import draw_back, drive_for, flux_to_aim_at, is_linear, law
 from .mesh import EAST, NORTH
 
+_THINNEST = 1e-4  # Pa·s. A power law thins without end, and would overturn at any speed.
+
 # Rows of the sums over each column's faces.
 MISMATCH, SQUARES, COUNT = range(3)
 
@@ -78,6 +80,8 @@ def _damp(face: Record, a: Record, b: Record, flow_slope: float, dt: float) -> N
     """
     layering = a.fluid_weight - b.fluid_weight + (a.phi * a.buoyancy - b.phi * b.buoyancy) * (1 + a.lead)
     answer = 0.7 * dt * layering * face.width**2
+    if face.flow_index < 1:
+        answer = max(answer, 12 * _THINNEST * face.distance)
     size = face.distance * face.span * face.width**3
     face.damping = answer / size - 1 / flow_slope if answer * flow_slope > size else 0.0
 

@@ -107,7 +107,8 @@ class _Step:
         solver.boundaries.set_well(system.pressure, system.well_pressure, weight)
         solver.boundaries.set_outlets(system.pressure, solver.cells)
         # With the pump off, a flux that moves next to nothing within the step need not be exact.
-        self._idle = 0.2 * mesh.area * state.width.max() / dt if rate == 0 else 0.0
+        share = 0.2 if opening.blocks.size else 0.01  # of a cell. Closing walls move the slurry anyway.
+        self._idle = share * mesh.area * state.width.max() / dt if rate == 0 else 0.0
         self._typical = np.sqrt(np.vdot(state.slurry_flux, state.slurry_flux) / (2 * end)) + self._idle
         self._sums, self._shut = np.zeros((3, self._columns)), np.zeros(mesh.stride, bool)
         self._passes = np.zeros(self._columns, int)

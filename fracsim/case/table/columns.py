@@ -88,8 +88,8 @@ class Columns:
         for heading in self._headings if "concentration" not in index else ():
             if may_be_proppant(heading):
                 raise CaseError(
-                    f"{self.path}: is '{heading.text}' the concentration, or an amount of proppant? Give each row's proppant "
-                    "in one column, 'Prop Conc (ppa)' or 'Prop Mass (lb)', and its name in another, 'Proppant'."
+                    f"{self.path}: is '{heading.text}' the concentration, or an amount of proppant? Give each row's "
+                    "proppant in one column, 'Prop Conc (ppa)' or 'Prop Mass (lb)', and its name under 'Proppant'."
                 )
         return index
 
