@@ -19,7 +19,7 @@ def bank_heights(concentration, packed):
     return (supported * fullness).mean(axis=-2)
 
 
-def equilibrium_bank(figure, rows=(5, 10, 20)):
+def equilibrium_bank(figure, rows=(5, 10, 15)):
     """Equilibrium height of a bank
 
     Water carries 0.3 mm sand at φ = 0.003 through a slot 8 m long, 0.1 m high and 5 mm wide, for an hour. Far from

@@ -6,6 +6,8 @@ mobile slurry, and a screened tip would burst cell by cell. So a `pressed` cell 
 `settled`, and only filtrate leaves it.
 """
 
+import numpy as np
+
 from ..arrays import Array
 from ..jit import kernel
 from .materials import Materials
@@ -89,7 +91,7 @@ def push(
         )
         anchors = False
         for owner, side, taker in ways:
-            anchors |= slurry[owner, side] * (taker - giver) > 0 and not pressed[taker]
+            anchors |= slurry[owner, side] * np.sign(taker - giver) > 1e-9 * most[giver] and not pressed[taker]
         for owner, side, taker in ways:
             cake, room, flux = 0.0, most[taker], slurry[owner, side] * (1 if taker > giver else -1)
             for k in range(settled.shape[1]):
@@ -102,4 +104,4 @@ def push(
                 settled[giver, k] -= amount
                 settled[taker, k] += amount
                 total[owner, side] += amount if taker > giver else -amount
-                pressed[taker] |= amount > 0
+                pressed[taker] |= share > 1e-6 and amount > 0
