@@ -13,7 +13,11 @@ from ..errors import CaseError
 from .result import frame_index, scaled
 
 RED, BLUE, SAND = "#c0392b", "#2463a8", "#c77d0a"
-_EVENTS = {"screen_out_time": "screen-out", "shut_in_time": "shut-in", "closure_time": "closure"}
+_EVENTS = {  # each label has its own place, since the events may come close together
+    "screen_out_time": ("screen-out", 0.98, "right"),
+    "shut_in_time": ("shut-in", 0.98, "left"),
+    "closure_time": ("closure", 0.88, "left"),
+}
 
 
 def axes_for(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
@@ -79,18 +83,11 @@ def plot_treatment(result: xr.Dataset, ax: Axes | None = None, *, units: str = "
         twin = _twin(ax, *_with_steps(times, result["inlet_loading"], stages), "proppant", SAND, units)
         twin.spines["right"].set_position(("outward", 48))
         twin.set_ylim(0, 1.6 * twin.get_ylim()[1])
-    for line, (name, label) in enumerate(_EVENTS.items()):
+    for name, (label, height, side) in _EVENTS.items():
         if 0 < (time := result.attrs.get(name, 0) / clock.size) < times[-1]:
             ax.axvline(time, color="0.4", lw=0.8, ls=":")
-            ax.text(
-                time,
-                0.98 - 0.08 * (line % 2),
-                f" {label}",
-                transform=ax.get_xaxis_transform(),
-                va="top",
-                color="0.3",
-                size="small",
-            )
+            place = ax.get_xaxis_transform()
+            ax.text(time, height, f" {label} ", transform=place, ha=side, va="top", color="0.3", size="small")
     return ax
 
 
