@@ -18,7 +18,7 @@ COMPARISONS = (
 INTRODUCTION = """\
 # Verification
 
-`make verification` writes this page, from the comparisons in `verification/`. The tests assert the same limits,
+`make verification` writes this page, from the comparisons in `verification/`. The tests assert the limits that are met,
 and also that every species balances to 1e-8 and stays within its bounds in each shipped case and in 200 random ones.
 In the pictures, lines are the reference and dots are fracsim, unless a legend says otherwise.
 """

@@ -110,7 +110,8 @@ def screen_out(figure):
     The case `tip_screen_out`, as shipped and with its cells and its step halved. From 4 minutes after the screen-out
     to shut-in, the rise of net pressure is compared with the volume balance dp/dt = E'·(Q − Q_leak)/(π·H²·L). That
     takes the whole length L to inflate, which the pack does not; so with more leak-off, and a longer pack, the rise is
-    faster. Stripes are measured as the mean second difference of the propped width from column to column.
+    faster. The case's leak-off was chosen with that in mind. Stripes are measured as the mean second difference of the
+    propped width from column to column.
     """
     usual, fine = (run("tip_screen_out"), run("tip_screen_out", grid__nx=200, grid__nz=40, numerics__step_scale=0.5))
     (left, middle, right), measures = figure.subplots(1, 3), []
@@ -168,7 +169,8 @@ def screen_out(figure):
 def closures_on_a_job(figure):
     """The three closures on one job
 
-    The case `tip_screen_out`. Grains that gather in the middle of the gap outrun their fluid, so they reach the tip
+    The case `tip_screen_out`, on a grid 100 m long.
+    Grains that gather in the middle of the gap outrun their fluid, so they reach the tip
     sooner with `table` and `fit` than with `uniform`.
     """
     (left, right), measures = figure.subplots(1, 2), []
