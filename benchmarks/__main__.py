@@ -67,7 +67,7 @@ def main(names):
     lines += [f"| {' | '.join(row)} |" for row in zip(labels, profile("slot"), profile("screen_out"), strict=True)]
     page = HERE.parent / "docs/performance.md"
     start, _, rest = page.read_text("utf-8").partition("## Results\n")
-    page.write_text(f"{start}## Results\n\n" + "\n".join(lines) + rest[rest.index("\n## ") - 1 :], "utf-8")
+    page.write_text(f"{start}## Results\n\n" + "\n".join(lines) + "\n" + rest[rest.index("\n## ") :], "utf-8")
 
 
 if __name__ == "__main__":

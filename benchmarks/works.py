@@ -75,7 +75,7 @@ def peak_memory(folder, case, *settings):
 
 def load(name, overrides=None):
     """A benchmark's case, with its kernels and tables ready."""
-    fracsim.run(fracsim.load_case(HERE / f"{name}.yaml", {"grid.nx": 10}))
+    fracsim.run(fracsim.load_case(HERE / f"{name}.yaml", {"grid.nx": 40, "grid.nz": 10}))
     return fracsim.load_case(HERE / f"{name}.yaml", overrides)
 
 
