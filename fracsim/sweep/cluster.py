@@ -41,6 +41,7 @@ def _cores() -> int:
 
 @contextmanager
 def _client(scheduler: str | None, workers: int) -> Iterator[Any]:
+    import dask.config
     import distributed
 
     with ExitStack() as stack:
@@ -52,6 +53,8 @@ def _client(scheduler: str | None, workers: int) -> Iterator[Any]:
                 "silence_logs": logging.CRITICAL,
                 "host": "127.0.0.1",
             }
+            # dask has its workers hand freed memory back at once, which costs a run page faults at every step.
+            stack.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}))
             private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
             cluster = distributed.LocalCluster(n_workers=workers, processes=True, scheduler_kwargs=private, **options)
             stack.enter_context(cluster)
