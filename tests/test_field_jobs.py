@@ -6,6 +6,9 @@ import xarray as xr
 from helpers import SMALL_FRAC, SMALL_SLOT, cli
 from matplotlib.figure import Figure
 
+from fracsim import RunError
+from fracsim.core.flow import NotConverged
+from fracsim.flow.pressure import PressureSolver
 from fracsim.physics.erosion import Fluid, bed_load
 from fracsim.postprocess import key_figures, plot_treatment
 from fracsim.sweep.converge import refined
@@ -85,6 +88,38 @@ def test_given_widths_have_a_smooth_pressure_and_no_sand_ahead_of_the_pack():
 def test_an_island_of_sand_is_no_screen_out_of_the_tip():
     result = job("weak_barriers", grid__nx=120, grid__length="2400 ft", **{"schedule__-1__duration": 60})
     assert result.attrs["screen_out"] == "none"
+    assert "run away in height" in result.attrs["warnings"]
+
+
+def test_a_tip_that_grows_on_behind_its_cake_has_not_screened_out():
+    result = job("slickwater", fracture__model="planar", **{"schedule__-1__duration": 60})
+    reached = result.half_length.where(result.propped_length > 0.9 * result.half_length)
+    assert reached.max() > 1.3 * reached.min()
+    assert result.attrs["screen_out"] == "none"
+    assert "screen_out_time" not in result.attrs
+
+
+@MODELS
+def test_a_thin_fluid_in_leaky_rock_starts_with_no_burst(run, model):
+    """The first step must not pump into the perforated cells alone what a wider fracture would have leaked."""
+    rock = {"youngs_modulus": 38e9, "poisson_ratio": 0.25, "stress": 30e6, "leakoff": 2.6e-4, "toughness": 6e5}
+    more = {"fluids": {"water": {"density": 1000, "viscosity": 1e-3}}, "inlets": [{"from": 8, "to": 13}]}
+    more |= {"schedule": [{"duration": 60, "rate": 0.018}], "grid__length": 40, "output__interval": 0.5}
+    volume = run(SMALL_FRAC, rock=rock, fracture__model=model, **more).fracture_volume
+    assert (volume / np.maximum.accumulate(volume.values))[1:].min() > 0.5
+
+
+def test_a_run_that_only_creeps_ends_with_an_error(run, monkeypatch):
+    solve = PressureSolver.solve
+
+    def only_short_steps(self, state, walls, mix, step):
+        if state.time > 20 and step.dt > 1e-5:
+            raise NotConverged("the pressure did not converge", 0)
+        return solve(self, state, walls, mix, step)
+
+    monkeypatch.setattr(PressureSolver, "solve", only_short_steps)
+    with pytest.raises(RunError, match="did not converge at t = 2"):
+        run(SMALL_SLOT)
 
 
 @MODELS

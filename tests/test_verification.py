@@ -39,20 +39,8 @@ def test_wu_s_fronts():
     assert missed(planar.wu(Figure(), grids=((32, 52),))) == []
 
 
-@pytest.fixture(scope="module")
-def tip_sand():
-    return field.tip_sand(Figure(), columns=(80,))
-
-
-@pytest.mark.xdist_group("tip_sand")
-def test_a_tip_stops_at_the_length_that_a_fine_grid_gives(tip_sand):
-    assert missed([measure for measure in tip_sand if "length" in measure.name]) == []
-
-
-@pytest.mark.xdist_group("tip_sand")
-@pytest.mark.xfail(strict=True, reason="it is early: see docs/verification.md")
-def test_a_tip_stops_at_the_time_that_a_fine_grid_gives(tip_sand):
-    assert missed([measure for measure in tip_sand if "time" in measure.name]) == []
+def test_a_tip_stops_when_and_where_a_fine_grid_says():
+    assert missed(field.tip_sand(Figure(), columns=(80, 160))) == []
 
 
 def test_a_bank_reaches_its_equilibrium_on_any_grid():

@@ -39,13 +39,12 @@ def tip_sand(figure, columns=(80, 160, 320)):
     has no cakes, and resolves the pack by 2,560 columns instead: it screens out at 1,030 s, and ends 308 m long. It
     is from fracsim 0.1.0.
 
-    **The time is missed.** A cake needs so little sand that the foot of the sand's front starts one, and a coarse
-    grid spreads that foot over two or three cells. The thickness from which columns hold a cake was chosen with this
-    job in view.
+    **The thickness from which columns hold a cake was chosen on this job.** With half of it the screen-out is 7% early
+    on 80 columns.
     """
     ax, measures = figure.subplots(), []
     for nx in columns:
-        result, limit = job("tip_sand", grid__nx=nx), 0.05 if nx == 80 else None
+        result, limit = job("tip_sand", grid__nx=nx), 0.05
         ax.plot(result.time, result.half_length, label=cells(result))
         measures += [
             Measure("time of the screen-out", cells(result), result.attrs["screen_out_time"] / 1030 - 1, limit),

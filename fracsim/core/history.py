@@ -11,6 +11,7 @@ class History:
     rejected_steps: int = 0
     linear_solves: int = 0
     forced_time: float = 0.0  # spent in steps that were too long at their shortest
+    creeping_steps: int = 0  # in a row, that converged only when cut below the shortest
 
     first_pumped_at: float | None = None
     opened_at: float | None = None  # the last start of the pump on a closed fracture

@@ -33,6 +33,8 @@ WALL = np.dtype(
             "last_pressure",  # when the cell was last open
             "full_share",  # of the way from the pore pressure to that: above it the walls take their capacity
             "none_share",  # and here they take nothing. Below it they give fluid back.
+            "fades_at",  # the pressure of that full share
+            "fading",  # and the leak-off's slope below it
         )
     ]
 )
@@ -64,25 +66,29 @@ def _exposed(wall: Record, opening: float) -> tuple[float, float]:
 
 
 @inner
-def _fading(wall: Record, closing: float) -> tuple[float, float]:
-    """The pressure below which the leak-off fades, and its slope there. An open cell is never below it."""
+def _set_fading(wall: Record, closing: float) -> None:
+    """Place the fading of the leak-off, so that an open cell is never below it.
+
+    In a short step it is a few pascals wide. So it stays where a cell was settled on it, until the next pass.
+    """
     head = max(min(closing, wall.last_pressure) - wall.pore, _LEAST_HEAD)
-    return wall.pore + wall.full_share * head, wall.capacity / ((wall.full_share - wall.none_share) * head)
+    wall.fades_at = wall.pore + wall.full_share * head
+    wall.fading = wall.capacity / ((wall.full_share - wall.none_share) * head)
 
 
 @inner
-def _leak(wall: Record, opening: float, pressure: float, closing: float) -> tuple[float, float, float]:
+def _leak(wall: Record, opening: float, pressure: float) -> tuple[float, float, float]:
     """The leak-off, and its slopes with the opening and with the pressure."""
-    (exposed, slope), (full, fading) = _exposed(wall, opening), _fading(wall, closing)
-    fading *= pressure < full
-    return wall.capacity + fading * (pressure - full) + wall.fresh_leak * exposed, wall.fresh_leak * slope, fading
+    (exposed, slope), fading = _exposed(wall, opening), wall.fading * (pressure < wall.fades_at)
+    leak = wall.capacity + fading * (pressure - wall.fades_at) + wall.fresh_leak * exposed
+    return leak, wall.fresh_leak * slope, fading
 
 
 @inner
 def _volume(wall: Record, opening: float, closing: float, drain: float) -> tuple[float, float]:
     """What an open cell holds, leaks and drains, and the slope of that."""
     pressure, stiffness = closing + wall.own * opening + _cohesion(wall, opening), wall.own - _softening(wall, opening)
-    leak, per_opening, per_pressure = _leak(wall, opening, pressure, closing)
+    leak, per_opening, per_pressure = _leak(wall, opening, pressure)
     return opening + leak + drain * pressure, 1 + per_opening + (per_pressure + drain) * stiffness
 
 
@@ -110,15 +116,15 @@ def settle(walls: Array, cells: Array, stress: Array, drain: Array) -> None:
     for i in range(cells.size):
         wall, cell = walls[i], cells[i]
         closing = stress[i] - wall.own * cell.opening
+        _set_fading(wall, closing)
         volume = cell.opening + cell.leak + drain[i] * cell.pressure
         if _volume(wall, 0.0, closing, drain[i])[0] < volume:
             cell.opening = _opening_for(wall, volume, closing, drain[i])
             cell.pressure = closing + wall.own * cell.opening + _cohesion(wall, cell.opening)
             continue
         cell.opening, cell.pressure = 0.0, cell.pressure + (cell.opening + cell.leak - wall.capacity) / drain[i]
-        full, fading = _fading(wall, closing)
-        if cell.pressure < full:
-            cell.pressure = full + (cell.pressure - full) * drain[i] / (drain[i] + fading)
+        if cell.pressure < wall.fades_at:
+            cell.pressure = wall.fades_at + (cell.pressure - wall.fades_at) * drain[i] / (drain[i] + wall.fading)
 
 
 @kernel
@@ -126,6 +132,7 @@ def start(walls: Array, cells: Array, stress: Array) -> None:
     """Give the first guess its pressures. A shut cell whose pressure would open it is taken as just open."""
     for i in range(cells.size):
         cell = cells[i]
+        _set_fading(walls[i], stress[i] - walls[i].own * cell.opening)
         opens_at = stress[i] + _cohesion(walls[i], cell.opening)
         if cell.opening > 0 or cell.pressure > opens_at + _MARGIN:
             cell.opening, cell.pressure = max(cell.opening, 1e-300), opens_at
@@ -136,8 +143,7 @@ def linearise(walls: Array, cells: Array, stress: Array) -> None:
     """Fill in each cell's leak-off, its slopes, and the misfit of elasticity."""
     for i in range(cells.size):
         wall, cell = walls[i], cells[i]
-        closing = stress[i] - wall.own * cell.opening
-        cell.leak, cell.leak_per_opening, cell.leak_per_pressure = _leak(wall, cell.opening, cell.pressure, closing)
+        cell.leak, cell.leak_per_opening, cell.leak_per_pressure = _leak(wall, cell.opening, cell.pressure)
         cell.compliance = cell.misfit = 0.0
         if cell.opening > 0:
             cell.compliance = 1 / (wall.own - _TRUSTED_SOFTENING * _softening(wall, cell.opening))

@@ -24,6 +24,9 @@ _MODELS: dict[str, tuple[Callable[[Rock, State, Live], Elasticity], float]] = {
     "planar": (Plane, 0.3),
 }
 _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
+_FIRST_WALLS = (
+    1.5  # what the first step brings, over what the perforated cells leak. The cells round them take the rest.
+)
 _THIN = 0.1  # of the greatest width: changes in thinner cells count for less
 _FEW_CELLS = 20  # while the fracture holds less than so many, the cells' own limits are the ones that count
 
@@ -44,10 +47,11 @@ class ElasticWidths:
         return np.zeros(self.mesh.size)
 
     def first_step(self, rate: float) -> float:
-        """Long enough to open the perforated cells part of the way, with their walls taking two thirds or less."""
-        rock, area = self.rock, self.mesh.area * self.rock.perforated
-        filling = area @ (FIRST_OPENING * rock.seed_width(rate) + 6 * rock.spurt) / rate
-        return float(max(filling, (6 * area @ rock.leakoff / rate) ** 2))
+        """Long enough to open the perforated cells part of the way, and to feed their walls with some to spare."""
+        rock, area = self.rock, self.mesh.area * self.rock.perforated / rate
+        filling = area @ (FIRST_OPENING * rock.seed_width(rate) + _FIRST_WALLS * 2 * rock.spurt)
+        leaking = _FIRST_WALLS * 4 / 3 * area @ rock.leakoff  # t = filling + 2·leaking·√t
+        return float((leaking + np.sqrt(leaking**2 + filling)) ** 2)
 
     def begin(self, state: State, step: Injection, floor: Array) -> ElasticWalls:
         return ElasticWalls(self.rock, self._elasticity, state, step, floor)

@@ -23,6 +23,7 @@ _LEAST_CRITICAL = 10 * WET  # m: the width that exposes a cell, in rock with no 
 
 def _live_cells(rock: Rock, state: State, seed: float) -> Live:
     mesh, wet = rock.mesh, rock.mesh.columns(state.width > WET)
+    wet[1, 1:-1] |= rock.perforated  # so that the first step has somewhere to send what those cells do not take
     live = wet[1:-1, 1:-1] | wet[:-2, 1:-1] | wet[2:, 1:-1] | wet[1:-1, :-2] | wet[1:-1, 2:]
     live[0] |= rock.inlets
     columns, rows = np.nonzero(live)
@@ -45,9 +46,8 @@ class ElasticWalls:
         self._live = live = _live_cells(rock, state, max(past.seed, self.least_inlet))
         self.nodes, self.floor = live.nodes, floor[live.nodes]
         self._elasticity, self._stress = elasticity(rock, state, live), rock.stress[live.rows]
-        self._opens = step.rate > 0 and not state.width.any()
         self._speed = past.speed.copy()
-        if self._opens:
+        if step.rate > 0 and not state.width.any():
             self._speed[self.nodes] = min(rock.mesh.dx, rock.mesh.dz) / (2 * step.dt)
         # A cell keeps the size across the front that it had when the front came, so that it does one work.
         self._across = np.where(past.exposure[self.nodes] > 0, past.across[self.nodes], self._elasticity.across)
@@ -94,7 +94,7 @@ class ElasticWalls:
         opening = self._state.width[self.nodes] - self.floor
         opening = np.maximum(opening + self._dt * self._state.footprint.growth[self.nodes], _LEAST_GUESS * opening)
         cells["opening"] = opening * (opening > _ROUNDING * self.floor)
-        if self._opens:
+        if self.least_inlet > 0 and not cells["opening"].any():  # shut cells would take the rate at no finite pressure
             notch = (self._live.columns == 0) & self._rock.perforated[self._live.rows]
             cells["opening"] = FIRST_OPENING * self.least_inlet * notch
         contact.start(self._walls, cells, self._closing(cells))

@@ -106,10 +106,14 @@ def note_forced_screen_out(simulation: Simulation, state: State, blocked: bool) 
 def _watch_tip(simulation: Simulation, state: State, length: float) -> None:
     """A screen-out is dated to when the tip ceased to grow freely, with cakes across most of its flow.
 
-    It is noted once the length has fallen well behind.
+    It is noted once the length has fallen well behind, and is taken back if the tip makes that ground up.
     """
-    history, place = state.history, _screen(simulation, state)
-    progress = length / state.injected.sum() ** _FREE_GROWTH
+    history, progress = state.history, length / state.injected.sum() ** _FREE_GROWTH
+    if history.screen_out_time is not None:
+        if history.at_well or not 0 < history.best_progress < progress:
+            return
+        history.screen_out_time = history.screen_out_x = history.screen_out_z = None
+    place = _screen(simulation, state)
     if place is None or (progress >= history.best_progress and place[0] > 0):
         history.best_progress, history.best_time = progress, state.time
     elif length * (history.best_progress / progress - 1) > max(_STALL * length, 0.5 * simulation.mesh.dx):
@@ -162,5 +166,5 @@ def observe(simulation: Simulation, before: State, after: State) -> None:
     _watch_pressure(simulation, before, after)
     length = simulation.extent(after)["half_length"]
     validity.tally(simulation, after, simulation.pumped(before, after.time), after.time - before.time, length)
-    if simulation.elastic and history.screen_out_time is None and after.solids.any() and length > 0:
+    if simulation.elastic and after.solids.any() and length > 0:
         _watch_tip(simulation, after, length)

@@ -17,6 +17,7 @@ _REJECT = 2.0  # a step that is this many times too long is taken again
 _CUT = 3.0  # and one that fails, this many times shorter
 _MOST_CUT = 10.0
 _MOST_ATTEMPTS = 25
+_MOST_CREEPING = 300  # steps in a row that are cut below the least. At that pace a run would never end.
 _MOST_BLOCKED = 4  # attempts in which the inlets have no room
 _FIRST_STEP, _LONGEST_STEP = 1 / 256, 1 / 16  # of the stage
 _LONGEST_LATER = 0.05  # of the job's age, where that is more
@@ -55,7 +56,7 @@ def _first_try(simulation: Simulation, state: State) -> float:
 
 def _take(simulation: Simulation, state: State, until: float, step: float) -> State:
     """Try steps towards `until`, each shorter than the last, until one is accepted."""
-    least, trouble, blocked = _bounds(simulation, state)[0], None, 0
+    (least, longest), trouble, blocked = _bounds(simulation, state), None, 0
     for rejected in range(_MOST_ATTEMPTS):
         count = ceil((until - state.time) / step * (1 - 1e-9))
         end = until if count <= 1 else state.time + (until - state.time) / count
@@ -77,6 +78,9 @@ def _take(simulation: Simulation, state: State, until: float, step: float) -> St
             if blocked > _MOST_BLOCKED:
                 raise
             continue
+        after.history.creeping_steps = (state.history.creeping_steps + 1) * (dt < min(least, longest) / _CUT)
+        if trouble and after.history.creeping_steps > _MOST_CREEPING:
+            break
         after.history.rejected_steps += rejected
         after.history.forced_time += dt * (excess > _REJECT)
         return replace(after, step=min(step * _GROWTH, max(dt / max(excess, 1e-9), least)))

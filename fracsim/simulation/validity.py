@@ -34,6 +34,17 @@ def tally(simulation: Simulation, state: State, pumped: Pumped, dt: float, lengt
             setattr(history, f"{name}_sum", getattr(history, f"{name}_sum") + volume * value)
 
 
+def _runaway(simulation: Simulation, state: State) -> list[str]:
+    """A column grows ever more easily as it gets higher, and its neighbours cannot hold it back."""
+    mesh, size = simulation.mesh, simulation.extent(state)
+    heights = mesh.dz * mesh.cells(state.footprint.exposure).sum(axis=1)
+    if not mesh.dx * (heights > heights.max() / 2).sum() < heights.max() / 2 < size["half_length"] / 2:
+        return []
+    return [
+        "A few columns have run away in height, which the rock beside them would prevent. Use fracture.model: planar."
+    ]
+
+
 def warnings(simulation: Simulation, state: State) -> list[str]:
     """What the user should know about the run so far."""
     keys, history, measures, found = simulation.case.keys, state.history, simulation.extent(state), []
@@ -57,6 +68,8 @@ def warnings(simulation: Simulation, state: State) -> list[str]:
         found.append(f"The gravity number is about {gravity:.3g}, and the fit ends at 2. Use physics.closure: table.")
     if keys.fracture.grows:
         found += size_cautions(keys, Extent(measures["half_length"], measures["fracture_height"]))
+    if keys.fracture.model == "elastic":
+        found += _runaway(simulation, state)
     found += edges.warnings(history)
     if abs(state.footprint.factor - 1) > 0.2:
         found.append(

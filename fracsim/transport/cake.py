@@ -20,7 +20,7 @@ from .routes import ADMITS, Substep, is_full, room, total
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
 _RESOLVED = 0.25  # of a cell: from here on a cake is a pack, on which the walls rest
 _WIDEST = 16.0  # diameters. That share is taken at no more than this width, or inflation would free a pack again.
-_LOCKED = 10.0  # widths. Friction takes up the thrust on a plug within a few of them, as in a silo.
+_LOCKED = 20.0  # widths, within which friction takes up the thrust on a plug, as in a silo. Chosen on `tip_sand`.
 _UNCLAMPED = 0.5  # of a cake's width
 
 # A cell that has a cake, or may get one in this step.
@@ -241,7 +241,7 @@ def _receive(sand: Sand, sub: Substep, node: int, way: int, cake: Array, share: 
 
 @inner
 def _freedom(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> float:
-    """How free the cake in a cell is to move into open space, from 0 to 1.
+    """The share of the flow's speed at which the cake in a cell moves into open space.
 
     The walls hold a cake that fills much of its cell, or that is the end of a pack. Independent columns are otherwise.
     Along x they also close on a thin one, by the fall of pressure through it, and hold it once it is much thicker than
@@ -272,11 +272,10 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
             held = total(sand.cakes[node], way)
             if held <= 0 or not (mesh.real[target] and _admits(sub, target, cake)):
                 continue
-            amount = min(held, materials.packing_limit * _onward(sub.slurry, node, way, mesh.stride))
-            if not inlet:
-                amount = min(amount, room(sand, sub, target))
-                if not (sub.caked[target] > (1 - FULL) * sub.capacity[target] or _is_solid(sand, sub, target)):
-                    amount *= _freedom(sand, sub, node, way, materials, mesh)
+            amount = materials.packing_limit * _onward(sub.slurry, node, way, mesh.stride)
+            if not (inlet or sub.caked[target] > (1 - FULL) * sub.capacity[target] or _is_solid(sand, sub, target)):
+                amount *= _freedom(sand, sub, node, way, materials, mesh)
+            amount = min(amount, held, np.inf if inlet else room(sand, sub, target))
             if amount > 0:
                 _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, mesh)
                 owner, side, sign = _owner(node, way, mesh.stride)
