@@ -14,7 +14,8 @@ from threadpoolctl import threadpool_limits
 
 import fracsim
 
-from .works import HERE, WORKS, load
+from .timing import HERE, load
+from .works import WORKS
 
 PARTS = {
     "linear solves": ("direct", "multigrid", "network"),

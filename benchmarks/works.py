@@ -1,11 +1,8 @@
-"""Each work and its baseline. They are timed in turn, and the least time of each is kept."""
+"""Each work and its baseline."""
 
 import os
 import subprocess
 import sys
-import time
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -14,33 +11,10 @@ import scipy.sparse.linalg
 import fracsim
 
 from . import fipy_slot
+from .solvers import direct_solver, multigrid
+from .timing import HERE, Result, least, load, seconds
 
-HERE = Path(__file__).parent
 COMMAND = [sys.executable, "-m", "fracsim"]
-
-
-class Result(NamedTuple):
-    work: str
-    measured: str
-    baseline: str
-    ratio: float
-    target: float
-    at_least: bool = False
-    unit: str = "×"
-
-    @property
-    def met(self):
-        return self.ratio >= self.target if self.at_least else self.ratio <= self.target
-
-
-def seconds(action):
-    began = time.perf_counter()
-    action()
-    return time.perf_counter() - began
-
-
-def least(*actions, rounds=3):
-    return np.min([[seconds(action) for action in actions] for _ in range(rounds)], axis=0)
 
 
 def command(folder, *arguments, **environment):
@@ -71,12 +45,6 @@ def peak_memory(folder, case, *settings):
     watch += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
     peak = int(command(folder, sys.executable, "-c", watch, *run_arguments(case, *settings)))
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
-
-
-def load(name, overrides=None):
-    """A benchmark's case, with its kernels and tables ready."""
-    fracsim.run(fracsim.load_case(HERE / f"{name}.yaml", {"grid.nx": 40, "grid.nz": 10}))
-    return fracsim.load_case(HERE / f"{name}.yaml", overrides)
 
 
 def slot(folder):
@@ -180,4 +148,4 @@ def sweep(folder):
     )
 
 
-WORKS = (slot, screen_out, more_cells, more_frames, start_up, sweep)
+WORKS = (slot, screen_out, more_cells, more_frames, start_up, sweep, direct_solver, multigrid)

@@ -1,48 +1,145 @@
-"""The LU factors of a five-point matrix."""
+"""The LU factors of a five-point matrix.
+
+Every other unknown is eliminated first, as on a chequerboard. That leaves half as many, in a band of the same width.
+The columns of these matrices are diagonally dominant, so no rows are swapped. It is over twice as fast as LAPACK's
+banded LU or SuperLU, as `make benchmark` shows.
+"""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..arrays import Array
-from ..jit import kernel
+from ..jit import inner, kernel
 
 Solver = Callable[[Array], Array]
-_WIDEST_BAND = 100  # rows. Up to here LAPACK's banded LU is faster than SuperLU, whose memory grows more slowly.
+_WIDEST_BAND = 200  # rows. Beyond it SuperLU is used, whose memory grows more slowly.
+
+
+class FivePoint(NamedTuple):
+    """A matrix with the entries `above` at (low, high) and `below` at (high, low). Unknown 0 may have many of them."""
+
+    diagonal: Array
+    low: Array
+    high: Array
+    above: Array
+    below: Array
+
+
+class _Split(NamedTuple):
+    """The unknowns that are kept, and the rows and columns of those that go. A missing neighbour has entries of 0."""
+
+    kept: Array
+    gone: Array
+    neighbours: Array  # [gone, 4]: their places among the kept
+    rows: Array  # [gone, 4], over the diagonal
+    columns: Array
 
 
 @kernel
-def _substitute(factors: Array, right: Array) -> Array:
-    """Solve with LAPACK's factors, where it swapped no rows. Its own solve takes 4 times as long."""
-    size, band = right.size, factors.shape[1] // 3
+def _split(matrix: FivePoint) -> tuple[_Split, Array, int]:
+    """Also gives each unknown's place among the kept, or ~place among the gone, and the width of the band."""
+    diagonal, low, high, above, below = matrix
+    goes, place, counts = np.ones(diagonal.size, np.bool_), np.empty(diagonal.size, np.int64), np.zeros(2, np.int64)
+    goes[0] = False
+    for link in range(low.size):
+        goes[high[link]] &= not goes[low[link]]
+    kept, gone = np.empty(diagonal.size, np.uint32), np.empty(diagonal.size, np.uint32)
+    for unknown in range(diagonal.size):
+        count = counts[int(goes[unknown])]
+        (gone if goes[unknown] else kept)[count], place[unknown] = unknown, ~count if goes[unknown] else count
+        counts[int(goes[unknown])] += 1
+    neighbours, rows, columns = np.zeros((counts[1], 4), np.uint32), np.zeros((counts[1], 4)), np.zeros((counts[1], 4))
+    filled, band = np.zeros(counts[1], np.int64), 0
+    for link in range(low.size):
+        one, other, row, column = place[low[link]], place[high[link]], above[link], below[link]
+        if other < 0:
+            one, other, row, column = other, one, column, row
+        if one >= 0:
+            band = max(band, other - one)
+            continue
+        at, pivot = filled[~one], diagonal[gone[~one]]
+        for earlier in range(at):
+            band = max(band, abs(other - np.int64(neighbours[~one, earlier])))
+        for later in range(at, 4):
+            neighbours[~one, later] = other
+        rows[~one, at], columns[~one, at], filled[~one] = row / pivot, column / pivot, at + 1
+    return _Split(kept[: counts[0]], gone[: counts[1]], neighbours, rows, columns), place, band
+
+
+@inner
+def _eliminate(factors: Array, size: int, band: int) -> None:
+    for k in range(size):
+        factors[k, band] = inverse = 1 / factors[k, band]
+        upper = factors[k, band + 1 :]
+        for i in range(1, band + 1):
+            row, multiple = factors[k + i, band - i + 1 :], factors[k + i, band - i] * inverse
+            for j in range(band):
+                row[j] -= multiple * upper[j]
+
+
+@kernel
+def _factors(matrix: FivePoint, split: _Split, place: Array, band: int) -> Array:
+    """The LU factors of what is left, by rows. The middle of each is 1/pivot, and no entry has been divided by it."""
+    factors = np.zeros((split.kept.size + band, 2 * band + 1))
+    for index, unknown in enumerate(split.kept):
+        factors[index, band] = matrix.diagonal[unknown]
+    for link in range(matrix.low.size):
+        one, other = place[matrix.low[link]], place[matrix.high[link]]
+        if min(one, other) >= 0:
+            factors[one, band + other - one], factors[other, band + one - other] = (
+                matrix.above[link],
+                matrix.below[link],
+            )
+    for index, unknown in enumerate(split.gone):
+        for a in range(4):
+            one, column = np.int64(split.neighbours[index, a]), split.columns[index, a] * matrix.diagonal[unknown]
+            for b in range(4):
+                factors[one, band + np.int64(split.neighbours[index, b]) - one] -= column * split.rows[index, b]
+    _eliminate(factors, split.kept.size, band)
+    return factors
+
+
+@inner
+def _dot(first: Array, second: Array, count: int) -> float:
+    total = 0.0
+    for j in range(count):
+        total += first[j] * second[j]
+    return total
+
+
+@kernel
+def _substitute(factors: Array, split: _Split, diagonal: Array, right: Array) -> Array:
+    size, band, found = split.kept.size, factors.shape[1] // 2, np.empty(right.size)
     padded = np.zeros(size + 2 * band)
-    padded[band : band + size] = right
-    for j in range(size):
-        known, column, below = padded[band + j], factors[j, 2 * band + 1 :], padded[band + j + 1 :]
-        for i in range(band):
-            below[i] -= known * column[i]
-    for j in range(size - 1, -1, -1):
-        padded[band + j] = known = padded[band + j] / factors[j, 2 * band]
-        column, above = factors[j, band:], padded[j:]
-        for i in range(band):
-            above[i] -= known * column[i]
-    return padded[band : band + size]
+    values = padded[band:]
+    for index, unknown in enumerate(split.kept):
+        values[index] = right[unknown]
+    for index, unknown in enumerate(split.gone):
+        for a in range(4):
+            values[split.neighbours[index, a]] -= split.columns[index, a] * right[unknown]
+    for k in range(size):
+        values[k] = (values[k] - _dot(factors[k], padded[k:], band)) * factors[k, band]
+    for k in range(size - 1, -1, -1):
+        values[k] -= _dot(factors[k, band + 1 :], values[k + 1 :], band) * factors[k, band]
+        found[split.kept[k]] = values[k]
+    for index, unknown in enumerate(split.gone):
+        found[unknown] = right[unknown] / diagonal[unknown]
+        for a in range(4):
+            found[unknown] -= split.rows[index, a] * values[split.neighbours[index, a]]
+    return found
 
 
-def factorise(diagonal: Array, low: Array, high: Array, above: Array, below: Array) -> Solver:
-    """The solver of a matrix with the entries `above` at (low, high) and `below` at (high, low)."""
-    size, band = diagonal.size, int((high - low).max(initial=0))
+def factorise(matrix: FivePoint) -> Solver:
+    """The solver of a matrix whose links are in the order of their `low` ends."""
+    split, place, band = _split(matrix)
     if band > _WIDEST_BAND:
-        from scipy import sparse
+        from scipy.sparse import csc_array, linalg
 
-        own = np.arange(size)
-        places = (np.concatenate([own, low, high]), np.concatenate([own, high, low]))
-        matrix = sparse.csc_array((np.concatenate([diagonal, above, below]), places), (size, size))
-        return sparse.linalg.splu(matrix, "MMD_AT_PLUS_A", options={"SymmetricMode": True}).solve
-    bands = np.zeros((3 * band + 1, size), order="F")
-    bands[2 * band], bands[2 * band + low - high, high], bands[2 * band + high - low, low] = diagonal, above, below
-    factors, pivots, _ = lapack.dgbtrf(bands, band, band, overwrite_ab=True)
-    if (pivots == np.arange(size)).all():
-        return lambda right: _substitute(factors.T, right)
-    return lambda right: lapack.dgbtrs(factors, band, band, right, pivots)[0]
+        own = np.arange(place.size)
+        places = (np.concatenate([own, matrix.low, matrix.high]), np.concatenate([own, matrix.high, matrix.low]))
+        sparse = csc_array((np.concatenate([matrix.diagonal, matrix.above, matrix.below]), places))
+        return linalg.splu(sparse, "MMD_AT_PLUS_A", options={"SymmetricMode": True}).solve
+    factors = _factors(matrix, split, place, band)
+    return lambda right: _substitute(factors, split, matrix.diagonal, right)

@@ -93,8 +93,10 @@ def _face_width(link: Record, width: Array) -> tuple[float, float, float]:
         return max(a, b, _LEAST_WIDTH), 0.0, 1.0 * (b > a)
     if link.high == width.size - 1 or a == b:
         return max(a, _LEAST_WIDTH), 0.5, 0.5
-    mean = max(np.cbrt((a + b) * (a * a + b * b) / 4), _LEAST_WIDTH)
-    return mean, (2 * a * a + (a + b) ** 2) / (12 * mean**2), (2 * b * b + (a + b) ** 2) / (12 * mean**2)
+    x = ((a - b) / (a + b)) ** 2
+    mean = max((a + b) / 2 * (54 + x * (63 + 14 * x)) / (54 + x * (45 + 5 * x)), _LEAST_WIDTH)  # Padé's (1 + x)^(1/3)
+    scale = 1 / (12 * mean**2)
+    return mean, (2 * a * a + (a + b) ** 2) * scale, (2 * b * b + (a + b) ** 2) * scale
 
 
 @inner

@@ -2,6 +2,7 @@
 
 The direct solver's work goes as nx·nz³, and this one's as nx·nz. Cells are merged in pairs, along one
 axis or both, whichever keeps them square. Fields have a ring of ghosts, which stay 0.
+It is several times as fast as PyAMG, as `make benchmark` shows.
 """
 
 import numpy as np
@@ -9,10 +10,10 @@ import numpy as np
 from ..arrays import Array
 from ..core.mesh import EAST, NORTH, Mesh
 from ..jit import inner, kernel
-from .direct import Solver, factorise
+from .direct import FivePoint, Solver, factorise
 from .links import WELL
 
-_COARSEST_ROWS = 14
+_COARSEST_ROWS = 24
 _MOST_ITERATIONS = 60
 _SQUARE = 1.5  # the most that a cell's sides may differ, for it to be merged along both
 # Rows of a level: its matrix, then its work space.
@@ -155,7 +156,10 @@ def _factorise_level(level: Array, well_storage: float) -> Solver:
     high = np.concatenate([index.ravel(), index[:, 1:].ravel()])
     beside = -np.concatenate([level[EAST, :-2, 1:-1].ravel(), level[NORTH, 1:-1, 1:-2].ravel()])
     diagonal = np.append(level[EAST, 0].sum() + well_storage, level[_DIAGONAL, 1:-1, 1:-1])
-    return factorise(diagonal, low, high, beside, beside)
+    order = np.argsort(low, kind="stable")
+    return factorise(
+        FivePoint(diagonal, low[order].astype(np.uint32), high[order].astype(np.uint32), beside[order], beside[order])
+    )
 
 
 class Multigrid:

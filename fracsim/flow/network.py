@@ -8,19 +8,19 @@ however early GMRES stops.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..core.mesh import Mesh
 from ..jit import kernel
-from .direct import Solver, factorise
+from .direct import FivePoint, Solver, factorise
 from .multigrid import Multigrid
 
-_REDUCTION = 0.02  # of the misfit, in one pass
+_REDUCTION = 0.1  # of the misfit, in one pass
 _MOST_ITERATIONS = 80
-_MULTIGRID_ROWS = 30  # from here on it is faster than LU, where no cell has a compliance
+_MULTIGRID_ROWS = 64  # from here on it is faster than LU, where no cell has a compliance
 _ROUNDING = 1e-14  # of the diagonal, added to it so that a pocket with no storage has a pivot
 
 
@@ -33,27 +33,31 @@ class Storage(NamedTuple):
 
 
 @kernel
-def _matrix(links: Array, storage: Storage) -> tuple[Array, Array, Array]:
-    """The diagonal, and each link's entries above and below it."""
-    diagonal = storage.per_pressure + storage.per_width * storage.compliance
-    above, below = np.empty(links.size), np.empty(links.size)
-    for index, link in enumerate(links):
-        below[index] = -link.conductance - link.low_widening * storage.compliance[link.low]
-        above[index] = -link.conductance + link.high_widening * storage.compliance[link.high]
-        diagonal[link.low] -= below[index] * (1 + _ROUNDING)
-        diagonal[link.high] -= above[index] * (1 + _ROUNDING)
-    return diagonal, above, below
+def _matrix(links: Array, storage: Storage) -> tuple[FivePoint, Array]:
+    """The matrix of the pressures, and the part of each of its links that comes from the widths at its two ends."""
+    diagonal, count = storage.per_pressure + storage.per_width * storage.compliance, 0
+    ends, entries = np.empty((2, links.size), np.uint32), np.empty((2, links.size))
+    widening = np.empty((links.size, 2))
+    for link in links:
+        low, high = link.low_widening * storage.compliance[link.low], link.high_widening * storage.compliance[link.high]
+        above, below = high - link.conductance, -low - link.conductance
+        diagonal[link.low] -= below * (1 + _ROUNDING)
+        diagonal[link.high] -= above * (1 + _ROUNDING)
+        ends[0, count], ends[1, count], entries[0, count], entries[1, count] = link.low, link.high, above, below
+        widening[count, 0], widening[count, 1] = low, high
+        count += link.high < diagonal.size - 1  # the outlets' pressure is known
+    return FivePoint(diagonal, ends[0, :count], ends[1, :count], entries[0, :count], entries[1, :count]), widening
 
 
 @kernel
-def _freed_by(links: Array, storage: Storage, remote: Array) -> Array:
+def _freed_by(matrix: FivePoint, widening: Array, storage: Storage, remote: Array) -> Array:
     """The volume rate that each unknown is left with, when a remote stress closes the cells."""
-    closing = storage.compliance * remote
-    total = storage.per_width * closing
-    for link in links:
-        flux = link.low_widening * closing[link.low] + link.high_widening * closing[link.high]
-        total[link.low] += flux
-        total[link.high] -= flux
+    total = storage.per_width * storage.compliance * remote
+    for link in range(matrix.low.size):
+        low, high = matrix.low[link], matrix.high[link]
+        flux = widening[link, 0] * remote[low] + widening[link, 1] * remote[high]
+        total[low] += flux
+        total[high] -= flux
     return total
 
 
@@ -70,27 +74,23 @@ class Network:
 
     def __init__(self, links: Array, storage: Storage, nodes: Array, mesh: Mesh, unbalanced: float) -> None:
         """An iterative solver may leave the volume rate `unbalanced`."""
-        self._links, self._storage, self._unbalanced = links, storage, unbalanced
+        self._storage, self._unbalanced = storage, unbalanced
+        self._matrix, self._widening = _matrix(links, storage)
         self._direct: Solver | None = None
         self._multigrid = None
         if mesh.nz > _MULTIGRID_ROWS and 2 * nodes.size > mesh.nx * mesh.nz and not storage.compliance.any():
             self._multigrid = Multigrid(links, storage.per_pressure, nodes, mesh)
-
-    def _factorise(self) -> Solver:
-        diagonal, above, below = _matrix(self._links, self._storage)
-        inner = self._links["high"] < diagonal.size - 1
-        return factorise(diagonal, self._links["low"][inner], self._links["high"][inner], above[inner], below[inner])
 
     def pressures(self, unplaced: Array) -> Array:
         """The changes of pressure that place these volume rates, with no remote stress."""
         if self._direct is None:
             if self._multigrid and (found := self._multigrid.solve(unplaced, self._unbalanced)) is not None:
                 return found
-            self._direct = self._factorise()
+            self._direct = factorise(self._matrix)
         return self._direct(unplaced)
 
-    def _respond(self, remote: Array, unplaced: Array | float) -> tuple[Array, Array]:
-        pressure = self.pressures(unplaced + _freed_by(self._links, self._storage, remote))
+    def _respond(self, remote: Array, unplaced: Array | float = 0.0) -> tuple[Array, Array]:
+        pressure = self.pressures(unplaced + _freed_by(self._matrix, self._widening, self._storage, remote))
         return pressure, self._storage.compliance * (pressure - remote)
 
     def solve(
@@ -101,20 +101,26 @@ class Network:
         `coupling` gives the stress on each live cell from the widths of the others. Elasticity is met to `tolerance`,
         in the norm of `misfit`, or else is brought nearer by a set factor.
         """
-        pressure, width = self._respond(misfit, unplaced)
         is_open, size = self._storage.compliance[1:-1] > 0, unplaced.size
         if not is_open.any():
-            return pressure, width
+            return self.pressures(unplaced), np.zeros(size)
         from scipy.sparse.linalg import LinearOperator, gmres  # here, so that given widths start without it
 
         def remote(width: Array) -> Array:
             stress = np.zeros(size)
-            stress[1:-1] = coupling(width[1:-1]) * is_open
+            np.multiply(coupling(width[1:-1]), is_open, out=stress[1:-1])
             return stress
 
+        def misfit_left(more: Array) -> Array:
+            last[:] = more, self._respond(more)
+            return more - remote(last[1][1])
+
+        pressure, width = self._respond(misfit, unplaced)
+        last: list[Any] = [None, None]
         left = remote(width)
         if not tolerance < np.linalg.norm(left) < np.inf:
             return pressure, width
-        operator = LinearOperator((size, size), lambda more: more - remote(self._respond(more, 0.0)[1]), dtype=float)
+        operator = LinearOperator((size, size), misfit_left, dtype=float)
         more, _ = gmres(operator, left, rtol=_REDUCTION, atol=tolerance, restart=_MOST_ITERATIONS, maxiter=1)
-        return self._respond(misfit + more, unplaced)
+        added = last[1] if np.array_equal(more, last[0]) else self._respond(more)  # GMRES ends by trying its answer
+        return pressure + added[0], width + added[1]

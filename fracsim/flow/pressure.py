@@ -9,7 +9,7 @@ is kept is the last linear solution, which conserves volume whatever the toleran
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, copy_records
 from ..case.schema import Numerics
 from ..core.flow import CELL, FACE, Flow, Injection, NotConverged
 from ..core.materials import Materials
@@ -62,7 +62,7 @@ class PressureSolver:
         with np.errstate(invalid="ignore", over="ignore"):  # a pass that diverges raises NotConverged
             unknowns, solves = _Newton(self, state, walls, links, step).iterate()
 
-        width, leak, drives = state.width.copy(), np.zeros(mesh.size), state.cell_drive.copy()
+        width, leak, drives = state.width.copy(), np.zeros(mesh.size), copy_records(state.cell_drive)
         solved, flux = unknowns[1:-1], np.zeros((mesh.size, 2))
         pressure[walls.nodes], leak[walls.nodes], flux[:end] = solved["pressure"], solved["leak"], faces["flux"]
         width[walls.nodes] = walls.floor + solved["opening"]
@@ -195,7 +195,7 @@ class _Newton:
                 self._links["flux"] += (1 - share) * (flux - self._links["flux"])
                 for name in ("pressure", "opening", "leak"):
                     self._unknowns[name] += (1 - share) * (linear[name] - self._unknowns[name])
-            linear, flux, admissible = self._unknowns.copy(), self._links["flux"].copy(), self._is_admissible()
+            linear, flux, admissible = copy_records(self._unknowns), self._links["flux"].copy(), self._is_admissible()
             error, node = self._move_to_laws(linear[1:-1])
             if admissible and error <= self._tolerance:
                 return linear, solves

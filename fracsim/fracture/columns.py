@@ -44,10 +44,10 @@ class Columns:
 
     def __init__(self, rock: Rock, state: State, live: Live) -> None:
         mesh, columns, rows, count = rock.mesh, live.columns, live.rows, int(live.columns[-1]) + 1
-        self._at, self._columns = columns * mesh.nz + rows, columns
+        self._at = columns * mesh.nz + rows
         self._box, self._crossed = np.zeros((count, mesh.nz)), state.footprint.crossed
         self._matrix = rock.modulus / mesh.dz * _influence(mesh.nz) + np.diag(rock.edge_stiffness(np.arange(mesh.nz)))
-        self.own = self._matrix.diagonal()[rows]
+        self.own, self._others = self._matrix.diagonal()[rows], self._matrix - np.diag(self._matrix.diagonal())
 
         exposure = mesh.cells(state.footprint.exposure)[:count]
         behind = np.flatnonzero(exposure.max(axis=1) >= _PASSED).max(initial=-1)
@@ -60,27 +60,28 @@ class Columns:
         ahead = np.arange(count) - self._crossed.sum() - 0.5
         self._holding = pressure * (1 + _STAGGER * ahead) * (self._crossed[:count] < 1)
         self._softening = (1 - 2 * _STAGGER) / per_pressure.sum()
-        self._filling = self._holding > 0
+        self._filling = np.flatnonzero(self._holding)
         viscous = _filled_widths(mesh.cells(state.width)[:count].copy(), live.seed)[columns, rows]
         self.filled_at = np.maximum(viscous, self._holding[columns] * per_pressure[rows])
 
-    def _elastic(self, width: Array) -> tuple[Array, Array]:
-        """The plane-strain stress on each cell, and the sum of the widths in each column."""
+    def _boxed(self, width: Array) -> Array:
         self._box.ravel()[self._at] = width
-        return (self._box @ self._matrix).ravel()[self._at], self._box @ np.ones(len(self._matrix))
+        return self._box
 
     def stress(self, width: Array) -> Array:
-        stress, sums = self._elastic(width)
+        stress, sums = self._boxed(width) @ self._matrix, self._box @ np.ones(len(self._matrix))
         holding = np.maximum(self._holding - self._softening * sums, 0)
-        self._filling = (holding > 0) | (sums <= 0) & (self._holding > 0)
-        return stress + (holding * self._filling)[self._columns]
+        self._filling = np.flatnonzero((holding > 0) | (sums <= 0) & (self._holding > 0))
+        stress[self._filling] += holding[self._filling, None]
+        return stress.ravel()[self._at]
 
     def coupling(self, change: Array) -> Array:
-        stress, sums = self._elastic(change)
-        return stress - self.own * change - (self._softening * sums * self._filling)[self._columns]
+        stress = self._boxed(change) @ self._others
+        stress[self._filling] -= self._softening * self._box[self._filling].sum(axis=1, keepdims=True)
+        return stress.ravel()[self._at]
 
     def crossed(self, width: Array) -> Array:
-        sums, crossed = self._elastic(width)[1], self._crossed.copy()
+        sums, crossed = self._boxed(width).sum(axis=1), self._crossed.copy()
         share = np.divide(self._softening * sums, self._holding, out=1.0 * (sums > 0), where=self._holding > 0)
         crossed[: sums.size] = np.clip(share, crossed[: sums.size], 1)
         return crossed

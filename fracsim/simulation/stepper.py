@@ -161,7 +161,9 @@ def advance(simulation: Simulation, state: State) -> State:
 
 def within(simulation: Simulation, before: State, after: State, time: float) -> State:
     """The state at a time within the step between these two, by a step of its own. The run does not go on from it."""
-    state = after if time >= after.time * (1 - _ROUNDING) else replace(before, history=after.history)
+    guess = replace(before.footprint, growth=after.footprint.growth)
+    state = replace(before, history=after.history, footprint=guess, slurry_flux=after.slurry_flux)
+    state = after if time >= after.time * (1 - _ROUNDING) else state
     while state.time < time * (1 - _ROUNDING):
         state = _take(simulation, state, time, time - state.time)
     return replace(state, time=time)

@@ -1,0 +1,33 @@
+"""The five-point solver agrees with a dense one, on any shape of live cells."""
+
+import numpy as np
+import pytest
+from helpers import SMALL_SLOT
+
+from fracsim.flow import direct, network
+
+
+@pytest.mark.parametrize("widest", [200, 0])
+@pytest.mark.parametrize("seed", range(12))
+def test_factors_solve_a_ragged_grid(seed, widest, monkeypatch):
+    monkeypatch.setattr(direct, "_WIDEST_BAND", widest)
+    rng = np.random.default_rng(seed)
+    live = rng.random(rng.integers(1, 12, 2)) < 0.8
+    index = np.cumsum(live).reshape(live.shape) * live
+    pairs = [(0, high) for high in index[0] if high]
+    for low, high in ((index[:-1], index[1:]), (index[:, :-1], index[:, 1:])):
+        pairs += [pair for pair in zip(low.ravel(), high.ravel(), strict=True) if all(pair)]
+    low, high = np.array(sorted(pairs), np.uint32).reshape(-1, 2).T.copy()
+    dense = np.zeros((live.sum() + 1,) * 2)
+    dense[low, high], dense[high, low] = -rng.random((2, low.size))
+    dense += np.diag(0.01 - dense.sum(axis=0))
+    right = rng.normal(size=len(dense))
+    solve = direct.factorise(direct.FivePoint(dense.diagonal().copy(), low, high, dense[low, high], dense[high, low]))
+    assert solve(right) == pytest.approx(np.linalg.solve(dense, right), rel=1e-9)
+
+
+def test_multigrid_gives_what_the_factors_give(run, monkeypatch):
+    tall = {"grid__nz": 70, "schedule": SMALL_SLOT["schedule"][:1], "schedule__0__duration": 10}
+    by_multigrid = run(SMALL_SLOT, **tall)
+    monkeypatch.setattr(network, "_MULTIGRID_ROWS", 100)
+    assert float(abs(run(SMALL_SLOT, **tall).concentration - by_multigrid.concentration).max()) < 1e-6
