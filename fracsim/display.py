@@ -1,8 +1,8 @@
 """Quantities as people read them, in SI or in oilfield units."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from .case.units import BARREL, DARCY, FOOT, GALLON, POUND, PSI
 
@@ -24,6 +24,10 @@ _UNITS: dict[str, tuple[dict[str, float], dict[str, float]]] = {
     "flux": ({"m²/s": 1}, {"ft²/min": FOOT**2 / 60}),
     "pressure": ({"Pa": 1, "kPa": 1e3, "MPa": 1e6}, {"psi": PSI}),
     "modulus": ({"GPa": 1e9}, {"MMpsi": 1e6 * PSI}),
+    "gradient": ({"kPa/m": 1e3}, {"psi/ft": PSI / FOOT}),
+    "toughness": ({"MPa·m^0.5": 1e6}, {"psi·in^0.5": PSI * _INCH**0.5}),
+    "permeability": ({"md": 1e-3 * DARCY, "D": DARCY}, {"md": 1e-3 * DARCY, "D": DARCY}),
+    "power": ({"W": 1, "kW": 1e3, "MW": 1e6}, {"hp": 550 * PSI * _INCH**2 * FOOT}),
     "density": ({"kg/m³": 1}, {"lb/gal": POUND / GALLON}),
     "loading": ({"kg/m³": 1}, {"ppa": POUND / GALLON}),
     "per area": ({"kg/m²": 1}, {"lb/ft²": POUND / FOOT**2}),
@@ -35,7 +39,7 @@ _UNITS: dict[str, tuple[dict[str, float], dict[str, float]]] = {
 }
 _KINDS = {
     "1": "number", "s": "time", "m": "length", "m2": "area", "m3": "volume", "kg": "mass", "m3 s-1": "rate",
-    "m2 s-1": "flux", "Pa": "pressure", "kg m-3": "loading", "kg m-2": "per area",
+    "m2 s-1": "flux", "Pa": "pressure", "kg m-3": "loading", "kg m-2": "per area", "W": "power",
 }  # fmt: skip
 
 
@@ -68,9 +72,12 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if 1e3 <= abs(value) < 1e12 and math.isfinite(value) else f"{value + 0.0:.4g}"
 
 
-def show_grid(length: float, height: float, nx: int, nz: int, chosen: Sequence[str], system: str) -> str:
-    """A grid, and which of its keys were chosen."""
-    text = f"{show(length, 'length', system)} × {show(height, 'length', system)}, {nx} × {nz} cells"
+def show_grid(grid: Mapping[str, Any], chosen: Sequence[str], system: str) -> str:
+    """The keys of a grid, and which of them were chosen."""
+    length, height = (show(grid[key], "length", system) for key in ("length", "height"))
+    text = f"{length} × {height}, {grid['nx']} × {grid['nz']} cells"
+    if grid.get("top") is not None:
+        text += f", from {show(grid['top'], 'length', system)} deep"
     return f"{text} (chosen: {', '.join(chosen)})" if chosen else text
 
 

@@ -36,21 +36,40 @@ def _zone_rows(keys: Keys) -> int:
     return round(first_zone(keys) * keys.grid.nz / keys.grid.height)
 
 
+def _log_cautions(keys: Keys) -> list[str]:
+    if not (keys.rock.log and (log := keys.rock.log.content)):
+        return []
+    top, row = keys.grid.top or 0.0, keys.grid.height / (keys.grid.nz or 100)
+    if not row or (log.span[0] - row <= top and top + keys.grid.height <= log.span[1] + row):
+        return [*log.cautions]
+    span = f"{show(log.span[0], 'length', 'si')} to {show(log.span[1], 'length', 'si')}"
+    return [*log.cautions, f"The grid reaches beyond the log, which runs from {span}. Its end values go on there."]
+
+
+def _record_cautions(case: Case) -> list[str]:
+    if case.measured and case.measured.at_surface and not case.keys.well:
+        return [
+            "The record's pressure is from the surface. Add 'well' to the case, to compare it with the computed one."
+        ]
+    return []
+
+
 def cautions(case: Case) -> list[str]:
-    """Doubts about the grid and the proppant that hold whatever the run gives. The grid must be whole."""
+    """Doubts about the grid and the proppant that hold whatever the run gives."""
     keys, grid, found = case.keys, case.keys.grid, []
-    dz = grid.height / grid.nz
+    dz = grid.height / (grid.nz or np.inf)
     for name, fluid in keys.fluids.items():
         if fluid.flow_index == 1 and fluid.consistency > 5:
             found.append(
                 f"The fluid '{name}' has a viscosity of {fluid.consistency:g} Pa·s. If cP was meant, add that unit."
             )
-    if any(layer.end - layer.start < 0.999 * dz for layer in keys.rock.layers):
+    found += _log_cautions(keys) + _record_cautions(case)
+    if any(one.end - one.start < 0.999 * dz and one.end > 0 and one.start < grid.height for one in keys.rock.layers):
         found.append("The grid is too coarse for the thinnest of rock.layers, which is averaged away. Raise grid.nz.")
     if case.widths is None:
-        if (keys.rock.stress or 0) < 1e5:
+        if (keys.rock.stress or np.inf) < 1e5:
             found.append("rock.stress is below 0.1 MPa. A bare number is in Pa: add its unit (MPa or psi).")
-        if (rows := _zone_rows(keys)) < _LEAST_ROWS:
+        if grid.nz and grid.height and (rows := _zone_rows(keys)) < _LEAST_ROWS:
             found.append(f"The grid is too coarse: {rows} rows span the zone that opens first. Raise grid.nz.")
         return found
     if case.widths.cropped:

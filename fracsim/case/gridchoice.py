@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
 from . import limits
+from .depths import inlet_depths
+from .profile import Profile, depth_of, profile
 from .schema import Grid, Keys
 
 COLUMNS = 60  # along a long fracture
@@ -18,6 +21,8 @@ _FRACTURE_ROWS = 14  # across the fracture, to show the proppant's settling
 _ROUND_ROWS = 30  # across a planar fracture that is as high as long, and so has a front all round
 _MOST_NZ = 80  # more would take a run past seconds
 _ALIGNING = 1.4  # the factor on nz that may be spent to line rows up with layers
+_LOG_ROWS, _LOG_CONTRAST = 100, 1e6  # a log is averaged on so many rows, and its first zone ends at this rise, in Pa
+_ZONE_PARTS = 4  # a chosen height is a whole number of such parts of the first zone
 _SMALL_GAP = 0.1  # of a row
 _LONGEST_CELL, _SHORTEST_CELL = 4.0, 0.6  # dx/dz. Only a planar fracture needs the first.
 
@@ -29,26 +34,49 @@ class Extent(NamedTuple):
     height: float
 
 
+def _first_pieces(keys: Keys) -> tuple[Array, Array]:
+    """The lower and upper ends of the pieces of rock that `first_zone` counts."""
+    rock, inlets = profile(keys), keys.inlets or ()
+    if keys.rock.log:
+        rock = Profile(np.linspace(0, keys.grid.height, _LOG_ROWS + 1), {"stress": rock.rows("stress", _LOG_ROWS)})
+    edges = np.union1d(rock.edges, np.clip([(inlet.start, inlet.end) for inlet in inlets], 0, keys.grid.height))
+    real = np.diff(edges) > 1e-9 * min(inlet.end - inlet.start for inlet in inlets) + 1e-12 * keys.grid.height
+    lower, upper = edges[:-1][real], edges[1:][real]
+    middles = (lower + upper) / 2
+    stress = rock.values["stress"][rock.edges.searchsorted(middles) - 1]
+    fed = np.any([(inlet.start <= middles) & (middles <= inlet.end) for inlet in inlets], axis=0)
+    weak = stress <= stress[fed].min(initial=np.inf) + (_LOG_CONTRAST if keys.rock.log else 1.0)
+    zone = np.cumsum(~weak)
+    joined = weak & np.isin(zone, zone[weak & fed])
+    return lower[joined], upper[joined]
+
+
 def first_zone(keys: Keys) -> float:
     """The height of the rock, joined to the inlets, whose stress is no more than the least at the inlets."""
-    layers, inlets, base = keys.rock.layers, keys.inlets or (), keys.rock.stress or 0.0
-    ends = [end for span in (*layers, *inlets) for end in (span.start, span.end)]
-    edges = np.unique(np.clip([0, keys.grid.height, *ends], 0, keys.grid.height))
-    real = np.diff(edges) > 1e-9 * min(inlet.end - inlet.start for inlet in inlets) + 1e-12 * keys.grid.height
-    heights, middles = np.diff(edges)[real], (edges[1:] + edges[:-1])[real] / 2
-    stress, fed = np.full(middles.size, base), np.zeros(middles.size, bool)
-    for layer in layers:
-        stress[(layer.start < middles) & (middles < layer.end)] = layer.stress or base
-    for inlet in inlets:
-        fed |= (inlet.start <= middles) & (middles <= inlet.end)
-    weak = stress <= stress[fed].min(initial=np.inf) + 1
-    zone = np.cumsum(~weak)
-    return float(heights[weak & np.isin(zone, zone[weak & fed])].sum()) or keys.grid.height
+    lower, upper = _first_pieces(keys)
+    return float((upper - lower).sum()) or keys.grid.height
+
+
+def depth_bounds(keys: Keys, top_is_given: bool) -> tuple[float, float]:
+    """The depths within which a chosen height stays: below the surface, and within a log."""
+    top, bottom = keys.rock.log.content.span if keys.rock.log and keys.rock.log.content else (0.0, np.inf)
+    first, last = inlet_depths(keys)
+    return (keys.grid.top or 0.0) if top_is_given else min(top, first), max(bottom, last)
+
+
+def lined_up(keys: Keys, top: float, bottom: float) -> tuple[float, float]:
+    """These depths, moved outward so that rows can line up with the zone that opens first, or else to round metres."""
+    lower, upper = _first_pieces(keys)
+    start, unit = 0.0, 10.0 ** floor(log10((bottom - top) / 20))
+    if keys.rock.layers and lower.size and lower[0] > 0 and upper[-1] < keys.grid.height:
+        start, unit = float(depth_of(keys, upper[-1])), float(upper[-1] - lower[0]) / _ZONE_PARTS
+    return start + unit * floor((top - start) / unit + 1e-9), start + unit * ceil((bottom - start) / unit - 1e-9)
 
 
 def aligned_rows(keys: Keys, wanted: float, most: int) -> int:
     """The nz, of `wanted` or somewhat more and at most `most`, whose rows best line up with the layers."""
     ends = np.array([end for layer in keys.rock.layers for end in (layer.start, layer.end)]) / keys.grid.height
+    ends = ends[(ends >= 0) & (ends <= 1)]
     first = ceil(min(wanted, most / _ALIGNING**0.5) - 1e-6)
 
     def misfit(nz: int) -> float:

@@ -16,6 +16,7 @@ TABLE_ROWS = 500_000
 TABLE_COLUMNS = 500  # those beyond are not read
 VARIANTS = 10_000  # in a sweep
 SPECIES = 20  # of fluids, and of proppants
+TUBING = 100  # sections
 FRAMES = 100_000
 WIDTH_VALUES = 200_000_000
 RATE = 5.0  # m³/s, about 1,900 bpm

@@ -12,11 +12,13 @@ from pydantic import ValidationError
 
 from ..errors import CaseError
 from . import limits
+from .depths import placed
 from .fields import BadKey
+from .log.read import read_log
 from .pump import Pump, pump_from_stages
 from .resolve import frame_interval, overlap, resolve
 from .schema import Grid, Keys
-from .table.schedule import Table, read_table
+from .table.schedule import Measured, Table, read_table
 from .text import decode, read_bytes
 from .widthfile import Widths, constant_width, read_widths
 from .yamlfile import KeyPath, dotted, override, parse_yaml
@@ -49,7 +51,7 @@ class Case:
         """The same case, with the keys that its file leaves out of the grid taken from this one."""
         chosen = self.chosen or self.keys.grid.left_out
         whole = self.keys.grid.model_copy(update={key: getattr(grid, key) for key in chosen})
-        return replace(self, keys=self.keys.model_copy(update={"grid": whole}), chosen=chosen)
+        return replace(self, keys=placed(self.keys.model_copy(update={"grid": whole})), chosen=chosen)
 
     @property
     def name(self) -> str:
@@ -58,6 +60,11 @@ class Case:
     @property
     def wings(self) -> int:
         return self.keys.fracture.wings or 1
+
+    @property
+    def measured(self) -> Measured | None:
+        """The pressure in the schedule's record, if it has one."""
+        return self.table and self.table.measured
 
     @property
     def stage_names(self) -> list[str]:
@@ -126,6 +133,17 @@ def _schedule(tree: dict[str, Any], folder: Path) -> tuple[Keys, Table | None]:
     return keys.model_copy(update={"schedule": table.stages or keys.schedule}), table
 
 
+def _with_log(keys: Keys, folder: Path) -> tuple[Keys, tuple[Path, ...]]:
+    """Read the log, and make its path absolute."""
+    if keys.rock.log is None:
+        return keys, ()
+    path = named_file(keys.rock.log.file, folder)
+    if not os.path.isfile(path):
+        raise BadKey(("rock", "log"), f"there is no file {path}; paths start from the case file")
+    log = keys.rock.log.holding(str(path), read_log(keys.rock.log, path))
+    return keys.model_copy(update={"rock": keys.rock.model_copy(update={"log": log})}), (path,)
+
+
 def named_file(name: str, folder: Path) -> Path:
     """The absolute path of a file that a case names. Windows separators work everywhere."""
     path = folder / os.path.expanduser(name)
@@ -169,9 +187,10 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
 
     try:
         keys, table = _schedule(tree, path.parent)
+        keys, logs = _with_log(keys, path.parent)
         keys, widths, files = _widths(resolve(keys), path.parent)
         pump = (table and table.record) or pump_from_stages(keys.schedule, list(keys.fluids), keys.proppants)
-        inputs = (path.absolute(), *files, *([table.path] if table else []))
+        inputs = (path.absolute(), *files, *logs, *([table.path] if table else []))
         return Case(keys, pump, widths, frame_interval(keys, pump.duration, pump.pumping_times.sum()), inputs, table)
     except ValidationError as error:
         raise CaseError("\n".join(explain(*fault) for fault in _faults(error)[:10])) from None

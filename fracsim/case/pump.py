@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ class Pump:
     def duration(self) -> float:
         return float(self.segments["end"][-1])
 
-    @property
+    @cached_property
     def pumping_times(self) -> Array:
         """The length of each segment, or 0 if it is a shut-in."""
         return np.diff(self.segments["end"], prepend=0) * self.segments["rate"].any(axis=1)
@@ -73,20 +74,65 @@ class Pump:
         past["end"][-1] = time
         return np.column_stack([past[name] for name in ("end", "rate", "fraction", "fluid", "proppant")])
 
+    def _volumes(self, index: Array, start: Array, end: Array) -> tuple[Array, Array]:
+        """Of slurry and of proppant, between times within the given segments."""
+        (rate0, fraction0), (rate1, fraction1) = self._within(index, start), self._within(index, end)
+        solid = (end - start) * (rate0 * (2 * fraction0 + fraction1) + rate1 * (fraction0 + 2 * fraction1)) / 6
+        return (end - start) * (rate0 + rate1) / 2, solid
+
     def between(self, start: float, end: float) -> Pumped:
         """The exact volumes pumped between two times."""
         index = np.arange(self._index(start, "after"), self._index(end, "before") + 1)
         segments = self.segments[index]
         edges = np.concatenate([[start], segments["end"][:-1], [end]])[: index.size + 1]
-        rate0, fraction0 = self._within(index, edges[:-1])
-        rate1, fraction1 = self._within(index, edges[1:])
-        spans = np.diff(edges)
-        slurry = spans * (rate0 + rate1) / 2
-        solid = spans * (rate0 * (2 * fraction0 + fraction1) + rate1 * (fraction0 + 2 * fraction1)) / 6
+        slurry, solid = self._volumes(index, edges[:-1], edges[1:])
         return Pumped(
-            np.bincount(segments["fluid"], slurry - solid, self.fluid_count),
-            np.bincount(segments["proppant"], solid, self.proppant_count)[: self.proppant_count],
+            np.bincount(segments["fluid"], slurry - solid, self.fluid_count).astype(float),
+            np.bincount(segments["proppant"], solid, self.proppant_count)[: self.proppant_count].astype(float),
         )
+
+    def _by_material(self, index: Array, end: Array) -> Array:
+        """What the given segments pump up to these times: the slurry, then each fluid, then each proppant."""
+        slurry, solid = self._volumes(index, self._edges[index], end)
+        fluids = (slurry - solid)[:, None] * (self.segments["fluid"][index, None] == np.arange(self.fluid_count))
+        grains = solid[:, None] * (self.segments["proppant"][index, None] == np.arange(self.proppant_count))
+        return np.column_stack([slurry, fluids, grains])
+
+    @cached_property
+    def _edges(self) -> Array:
+        return np.append(0, self.segments["end"])
+
+    @cached_property
+    def _totals(self) -> Array:
+        """The sums of those, up to each edge."""
+        return np.pad(self._by_material(np.arange(self.segments.size), self._edges[1:]), ((1, 0), (0, 0))).cumsum(
+            axis=0
+        )
+
+    @cached_property
+    def _slurry(self) -> Array:
+        return self._totals[:, 0].copy()
+
+    def _totals_at(self, times: Array) -> Array:
+        index = np.clip(self._edges.searchsorted(times, "right") - 1, 0, self.segments.size - 1)
+        return self._totals[index] + self._by_material(index, times)
+
+    def volume_at(self, times: Array) -> Array:
+        """The slurry that has been pumped by each time."""
+        return self._totals_at(times)[:, 0]
+
+    def totals_at(self, times: Array) -> Pumped:
+        """Each material's part of that, as [time, material]."""
+        return Pumped(*np.split(self._totals_at(times)[:, 1:], [self.fluid_count], axis=1))
+
+    def time_at(self, volumes: Array) -> Array:
+        """When each volume of slurry had first been pumped. One that is a segment's end but for rounding is that."""
+        index = np.clip(self._slurry.searchsorted(volumes * (1 - 1e-12)) - 1, 0, self.segments.size - 1)
+        start, span = self._edges[index], self._edges[index + 1] - self._edges[index]
+        (first, last), left = self.segments["rate"][index].T, volumes - self._slurry[index]
+        reached = np.sqrt(np.maximum(first**2 + 2 * (last - first) * left / span, 0))  # the rate by then
+        within = start + 2 * left / np.maximum(first + reached, 1e-300)
+        return np.where((volumes >= self._slurry[index + 1] * (1 - 1e-12)) & (left > 0), self._edges[index + 1], within)
 
 
 def stage_segments(stage: Stage, density: float) -> Array:

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
 from . import limits
+from .depths import between_depths, inlet_depths, resolve_depths
 from .fields import BadKey, Loading, suggest
-from .schema import Interval, Keys, Outlet, Stage
+from .profile import profile, well_height
+from .route import route
+from .schema import Fluid, Interval, Keys, Outlet, Stage
 from .yamlfile import KeyPath
 
 _SLACK = 1 + 1e-9  # so that 100 ft fits in 30.48 m
@@ -24,19 +26,10 @@ def overlap(start: float, end: float, extent: float, count: int) -> Any:
     return np.where(shared > 1e-9 * min(extent / count, end - start), shared, 0.0)
 
 
-def layered(keys: Keys, name: str) -> Array:
-    """A property of the rock in each row of cells: its mean over the layers that the row cuts."""
-    grid, base = keys.grid, getattr(keys.rock, name)
-    values = np.full(grid.nz, float(base))
-    for layer in keys.rock.layers:
-        if getattr(layer, name) is not None:
-            share = overlap(layer.start, layer.end, grid.height, grid.nz) * grid.nz / grid.height
-            values += share * (getattr(layer, name) - base)
-    return np.maximum(values, 0)
-
-
 def _check_intervals(intervals: Sequence[tuple[int, Any]], path: KeyPath, extent: float) -> None:
     for index, interval in intervals:
+        if getattr(interval, "top", None) is not None:
+            continue
         if interval.end > extent * _SLACK or interval.start >= min(interval.end, extent):
             raise BadKey(
                 (*path, index),
@@ -44,7 +37,7 @@ def _check_intervals(intervals: Sequence[tuple[int, Any]], path: KeyPath, extent
                 f"{extent:g} m (z is height above the bottom of the grid, not depth)",
             )
     for (first, lower), (second, upper) in pairwise(sorted(intervals, key=lambda item: item[1].start)):
-        if lower.end > upper.start * _SLACK:
+        if lower.end - upper.start > (_SLACK - 1) * max(abs(upper.start), 100 * extent):
             raise BadKey((*path, second), f"overlaps item {first}; move one of them")
 
 
@@ -61,13 +54,36 @@ def _outlets(keys: Keys) -> tuple[Outlet, ...]:
     return outlets
 
 
+def _check_given(keys: Keys, key: str, reason: str) -> None:
+    """A property of the rock is its own, or the log's, or that of every one of layers by depth that leave no gap."""
+    rock = keys.rock
+    if getattr(rock, key) is not None or (rock.log and rock.log.content and key in rock.log.content.values):
+        return
+    layers = sorted(rock.layers, key=lambda layer: layer.top or 0)
+    whole = all(layer.top is not None and getattr(layer, key) is not None for layer in layers)
+    if not (layers and whole and all(math.isclose(a.bottom or 0, b.top or 0) for a, b in pairwise(layers))):
+        raise BadKey(("rock", key), f"is missing{' from the log too' * bool(rock.log)}; add it for {reason}")
+
+
+def _least_stress(keys: Keys) -> tuple[float, float]:
+    """The least closure stress that the case gives, and the pore pressure there. By depth, that is at the inlets."""
+    rock = keys.rock
+    if not (rock.log or any(layer.top is not None or layer.pore_pressure is not None for layer in rock.layers)):
+        return min(
+            stress for stress in (rock.stress, *(one.stress for one in rock.layers)) if stress
+        ), rock.pore_pressure
+    edges, values = profile(keys)
+    fed = np.any([(edges[1:] > inlet.start) & (edges[:-1] < inlet.end) for inlet in keys.inlets or ()], axis=0)
+    piece, below_middle = np.flatnonzero(fed)[values["stress"][fed].argmin()], keys.grid.height / 2 - well_height(keys)
+    return values["stress"][piece] + (rock.stress_gradient or 0) * below_middle, values["shown_pore_pressure"][piece]
+
+
 def _check_elastic(keys: Keys) -> None:
     rock, grid = keys.rock, keys.grid
     for key in ("youngs_modulus", "poisson_ratio", "stress"):
-        if getattr(rock, key) is None:
-            raise BadKey(("rock", key), f"is missing; add it for the {keys.fracture.model} model")
-    least = min(part.stress or math.inf for part in (rock, *rock.layers))  # type: ignore[attr-defined]
-    if rock.pore_pressure >= least:
+        _check_given(keys, key, f"the {keys.fracture.model} model")
+    least, pore = _least_stress(keys)
+    if pore >= least:
         raise BadKey(("rock", "pore_pressure"), f"must be below every closure stress ({least:g} Pa); lower it")
     if keys.max_pressure is not None and keys.max_pressure <= least:
         raise BadKey(("max_pressure",), f"is a pressure in the well, not a net one; put it above {least:g} Pa")
@@ -83,6 +99,45 @@ def _check_elastic(keys: Keys) -> None:
             f"the elastic model takes nz up to {limits.ELASTIC_ROWS} and nx·nz² up to "
             f"{limits.ELASTIC_ENTRIES:,}; lower it, or use fracture.model: planar",
         )
+
+
+def _check_log(keys: Keys) -> None:
+    if keys.rock.log and (log := keys.rock.log.content):
+        top, bottom = inlet_depths(keys)
+        if bottom < log.span[0] or top > log.span[1]:
+            raise BadKey(
+                ("rock", "log"),
+                f"runs from {log.span[0]:g} to {log.span[1]:g} m deep, and the inlets lie from {top:g} to {bottom:g} "
+                "m; check the unit of its depth, and that both are true vertical depths",
+            )
+
+
+def _check_production(keys: Keys) -> None:
+    tables = [name for name, grain in keys.proppants.items() if isinstance(grain.permeability, tuple)]
+    if tables:
+        _check_given(keys, "stress", f"the table of proppants.{tables[0]}.permeability")
+    least = _least_stress(keys)[0] if keys.fracture.grows or tables else math.inf
+    if keys.production and keys.production.flowing_pressure >= least:
+        raise BadKey(("production", "flowing_pressure"), f"must be below the closure stress ({least:g} Pa); lower it")
+
+
+def _fluids(keys: Keys) -> dict[str, Fluid]:
+    """With the names of what they break to, which must never lead back."""
+    fluids = dict(keys.fluids)
+    for name, fluid in keys.fluids.items():
+        try:
+            if fluid.breaks_to is not None:
+                fluids[name] = fluid.model_copy(
+                    update={"breaks_to": pick_name(fluid.breaks_to, None, list(fluids), "fluid")}
+                )
+        except ValueError as error:
+            raise BadKey(("fluids", name, "breaks_to"), str(error)) from None
+    for name in fluids:
+        later: str | None = name
+        for _ in fluids:
+            if later and (later := fluids[later].breaks_to) == name:
+                raise BadKey(("fluids", name, "breaks_to"), f"leads back to '{name}'; name a fluid that it thins into")
+    return fluids
 
 
 def _letters(name: str) -> str:
@@ -146,25 +201,32 @@ def _check_initial(keys: Keys) -> None:
 
 def resolve(keys: Keys) -> Keys:
     """The same case with nothing left to default but the output interval and the grid. Raises BadKey."""
-    height, fracture, rock = keys.grid.height, keys.fracture, keys.rock
+    keys, fracture = resolve_depths(keys), keys.fracture
+    height, rock = keys.grid.height, keys.rock
     if keys.grid.left_out and not fracture.grows:
         mend = f"add it for the {fracture.model} model, since only elastic and planar choose their own grid"
         raise BadKey(("grid", keys.grid.left_out[0]), f"is missing; {mend}")
     inlets = keys.inlets or (Interval.model_validate({"from": 0, "to": height}),)
-    _check_intervals(list(enumerate(inlets)), ("inlets",), height)
-    _check_intervals(list(enumerate(rock.layers)), ("rock", "layers"), height)
+    if height:
+        _check_intervals(list(enumerate(inlets)), ("inlets",), height)
+        _check_intervals(list(enumerate(rock.layers)), ("rock", "layers"), height)
     _check_initial(keys)
+    if fracture.grows and rock.stress_gradient is None:
+        hydrostatic = next(iter(keys.fluids.values())).density * keys.physics.gravity
+        rock = rock.model_copy(update={"stress_gradient": hydrostatic})
+    keys = keys.model_copy(update={"rock": rock, "inlets": inlets})
+    _check_log(keys)
+    on_a_grid = keys if height else between_depths(keys, *inlet_depths(keys))
     if fracture.grows:
-        _check_elastic(keys)
-        if rock.stress_gradient is None:
-            hydrostatic = next(iter(keys.fluids.values())).density * keys.physics.gravity
-            rock = rock.model_copy(update={"stress_gradient": hydrostatic})
+        _check_elastic(on_a_grid)
+    _check_production(on_a_grid)
+    if keys.well:
+        route(keys)  # for its checks
     wings = fracture.wings or (1 if fracture.model == "slot" else 2)
     return keys.model_copy(
         update={
             "fracture": fracture.model_copy(update={"wings": wings}),
-            "rock": rock,
-            "inlets": inlets,
+            "fluids": _fluids(keys),
             "outlets": _outlets(keys),
             "schedule": _stages(keys),
         }

@@ -1,9 +1,12 @@
 """The keys of a case file. Values are in SI units once read."""
 
+import hashlib
+from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_serializer, model_validator
 
+from ..arrays import Array
 from ..physics.rheology import SUSPENSION_RANGES, Suspension, compaction_friction
 from . import limits
 from . import units as u
@@ -11,6 +14,10 @@ from .fields import BadKey, Loading, Section, bounded, choice, count, mesh_diame
 
 Position = Annotated[float, quantity(u.LENGTH, 0, 1e5)]
 Extent = Annotated[float, quantity(u.LENGTH, limits.LEAST_EXTENT, limits.EXTENT)]
+Depth = Annotated[float, quantity(u.LENGTH, 0, 2e4)]
+Modulus = Annotated[float, quantity(u.PRESSURE, 1e4, 2e12)]
+PoissonRatio = Annotated[float, quantity(u.NUMBER, 0, 0.5)]
+PorePressure = Annotated[float, quantity(u.PRESSURE, 0, 1e9)]
 Density = Annotated[float, quantity(u.DENSITY, 20, 25_000)]
 Stress = Annotated[float, quantity(u.PRESSURE, 1e3, 1e9)]
 Toughness = Annotated[float, quantity(u.TOUGHNESS, 0, 1e8)]
@@ -53,13 +60,15 @@ class Grid(Section):
     """A key that is left out is 0 until it has been chosen."""
 
     length: Extent = 0.0
-    height: Extent
+    height: Extent = 0.0
     nx: Annotated[int, count(1, limits.CELLS)] = 0
     nz: Annotated[int, count(1, limits.CELLS)] = 0
+    top: Depth | None = None
 
     @property
     def left_out(self) -> tuple[str, ...]:
-        return tuple(key for key in ("length", "nx", "nz") if not getattr(self, key))
+        keys = tuple(key for key in ("length", "height", "nx", "nz") if not getattr(self, key))
+        return (*keys, "top") if "height" in keys and self.top is None else keys
 
     @model_validator(mode="after")
     def _size(self) -> Self:
@@ -92,14 +101,32 @@ class Fracture(Section):
 
 
 class Interval(Section):
-    start: Position = Field(alias="from")
-    end: Position = Field(alias="to")
+    """A span of heights, or of depths. One of depths gets its heights once the grid is known."""
+
+    start: Position = Field(0.0, alias="from")
+    end: Position = Field(0.0, alias="to")
+    top: Depth | None = None
+    bottom: Depth | None = None
 
     @model_validator(mode="after")
     def _rising(self) -> Self:
-        if self.end <= self.start:
+        given = {{"start": "from", "end": "to"}.get(key, key) for key in self.model_fields_set}
+        pair = ("top", "bottom") if given & {"top", "bottom"} else ("from", "to")
+        if "top" in pair and (mixed := given & {"from", "to"}):
+            raise BadKey((min(mixed),), "give 'from' and 'to', or by depth 'top' and 'bottom', but not both kinds")
+        for key in pair:
+            if key not in given:
+                raise BadKey((key,), "is missing; add it")
+        if self.top is None and self.end <= self.start:
             raise BadKey(("to",), "must be larger than 'from'; z runs upward from the bottom of the grid")
+        if self.top is not None and (self.bottom or 0) <= self.top:
+            raise BadKey(("bottom",), "must be deeper than 'top'; swap them")
         return self
+
+    @model_serializer(mode="wrap")
+    def _as_given(self, write: Any) -> dict[str, Any]:
+        derived = () if self.top is None else ("start", "end", "from", "to")
+        return {key: value for key, value in write(self).items() if key not in derived}
 
 
 class Layer(Interval):
@@ -107,6 +134,63 @@ class Layer(Interval):
     toughness: Toughness | None = None
     leakoff: Leakoff | None = None
     spurt: Spurt | None = None
+    pore_pressure: PorePressure | None = None
+    youngs_modulus: Modulus | None = None
+    poisson_ratio: PoissonRatio | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class LogContent:
+    """What a log holds, from the top down."""
+
+    depth: Array  # at which each row's values hold
+    between: Array  # the depths at which one row gives way to the next
+    values: dict[str, Array]
+    span: tuple[float, float]
+    reading: tuple[tuple[str, str], ...]  # how each column was read
+    cautions: tuple[str, ...]
+
+    def digest(self) -> str:
+        arrays = (self.depth, self.between, *self.values.values())
+        return hashlib.sha256(b"".join([" ".join(self.values).encode(), *(a.tobytes() for a in arrays)])).hexdigest()
+
+
+class LogColumns(Section):
+    """An empty name says that there is no such column."""
+
+    depth: str | None = None
+    top: str | None = None
+    bottom: str | None = None
+    stress: str | None = None
+    pore_pressure: str | None = None
+    youngs_modulus: str | None = None
+    poisson_ratio: str | None = None
+    toughness: str | None = None
+    leakoff: str | None = None
+    spurt: str | None = None
+
+
+class RockLog(Section):
+    file: str
+    sheet: str | None = None
+    columns: LogColumns = Field(default_factory=LogColumns)
+    _content: LogContent | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, data: Any) -> Any:
+        if isinstance(data, dict) and isinstance(data.get("columns"), dict):
+            return data | {"columns": {role: name or "" for role, name in data["columns"].items()}}
+        return {"file": data} if isinstance(data, str) else data
+
+    @property
+    def content(self) -> LogContent | None:
+        return self._content
+
+    def holding(self, file: str, content: LogContent) -> Self:
+        whole = self.model_copy(update={"file": file})
+        whole._content = content
+        return whole
 
 
 class Outlet(Section):
@@ -117,15 +201,24 @@ class Outlet(Section):
 
 
 class Rock(Section):
-    youngs_modulus: Annotated[float, quantity(u.PRESSURE, 1e4, 2e12)] | None = None
-    poisson_ratio: Annotated[float, quantity(u.NUMBER, 0, 0.5)] | None = None
+    youngs_modulus: Modulus | None = None
+    poisson_ratio: PoissonRatio | None = None
     toughness: Toughness = 0.0
     stress: Stress | None = None
     stress_gradient: Annotated[float, quantity(u.GRADIENT, -1e6, 1e6)] | None = None
-    pore_pressure: Annotated[float, quantity(u.PRESSURE, 0, 1e9)] = 0.0
+    pore_pressure: PorePressure = 0.0
+    reference_depth: Depth | None = None
     leakoff: Leakoff = 0.0
     spurt: Spurt = 0.0
+    embedment: Annotated[float, quantity(u.LENGTH, 0, 0.01)] = 0.0
     layers: tuple[Layer, ...] = ()
+    log: RockLog | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.log and self.layers:
+            raise BadKey(("log",), "takes the place of 'layers'; keep one of them")
+        return self
 
 
 class Material(Section):
@@ -161,6 +254,17 @@ class Fluid(Material):
     consistency: Annotated[float, BeforeValidator(_consistency)]
     viscosity: None = Field(None, exclude=True)
     yield_stress: Annotated[float, quantity(u.PRESSURE, 0, 1e5)] = 0.0
+    drag_reduction: Annotated[float, quantity(u.NUMBER, 0, 0.99)] = 0.0
+    leakoff_factor: Annotated[float, quantity(u.NUMBER, 0, 100)] = 1.0
+    breaks_to: str | None = None
+    half_life: Annotated[float, quantity(u.TIME, 0.1, 1e9)] | None = None
+
+    @model_validator(mode="after")
+    def _breaks_in_time(self) -> Self:
+        if (self.breaks_to is None) != (self.half_life is None):
+            given, other = ("half_life", "breaks_to") if self.half_life else ("breaks_to", "half_life")
+            raise BadKey((other,), f"is missing; add it beside '{given}'")
+        return self
 
     @model_validator(mode="before")
     @classmethod
@@ -176,10 +280,34 @@ class Fluid(Material):
         return _stand_in(data, "viscosity", "consistency", lambda v: bounded(v, u.VISCOSITY, 1e-6, 1e6))
 
 
+def _permeability(value: object) -> float | tuple[tuple[float, float], ...]:
+    """One value, or pairs of a stress and a value, in the order of the stresses."""
+    if not isinstance(value, dict):
+        return bounded(value, u.PERMEABILITY, 1e-20, 1e-5)
+    pairs = []
+    for stress, each in value.items():
+        try:
+            if each is None:
+                raise ValueError("has no permeability; write '2000 psi: 250 D', with no comma within a number")
+            pairs.append((bounded(stress, u.PRESSURE, 0, 1e9), bounded(each, u.PERMEABILITY, 1e-20, 1e-5)))
+            if 0 < pairs[-1][0] < 1e5:
+                raise ValueError("is under 0.1 MPa; a bare number is in Pa, so add its unit (MPa or psi)")
+        except ValueError as error:
+            raise BadKey((stress,), str(error)) from None
+    if not pairs or len(dict(pairs)) < len(pairs):
+        raise ValueError("needs each stress once, with its permeability, as in {2000 psi: 250 D, 6000 psi: 90 D}")
+    return tuple(sorted(pairs))
+
+
+def _permeability_as_written(value: Any) -> Any:
+    return {f"{stress!r} Pa": each for stress, each in value} if isinstance(value, tuple) else value
+
+
 class Proppant(Material):
     diameter: Annotated[float, quantity(u.LENGTH, 1e-7, 0.02)]
     mesh: None = Field(None, exclude=True)
-    permeability: Annotated[float, quantity(u.PERMEABILITY, 1e-20, 1e-5)] | None = None
+    permeability: Annotated[Any, PlainValidator(_permeability), PlainSerializer(_permeability_as_written)] = None
+    retained: Annotated[float, quantity(u.NUMBER, 1e-6, 1)] = 1.0
 
     @model_validator(mode="before")
     @classmethod
@@ -208,6 +336,30 @@ class Stage(Section):
         if len({end.by_mass for end in self.concentration if end.amount}) > 1:
             raise BadKey(("concentration",), "mixes mass and volume; give both ends in one kind of unit")
         return self
+
+
+class Tubing(Section):
+    length: Annotated[float, quantity(u.LENGTH, 1e-3, 2e4)]
+    diameter: Annotated[float, quantity(u.LENGTH, 1e-3, 1)]
+    bottom: Depth | None = None
+
+
+class Perforations(Section):
+    count: Annotated[int, count(1, 100_000)]
+    diameter: Annotated[float, quantity(u.LENGTH, 1e-4, 0.1)]
+    discharge_coefficient: Annotated[float, quantity(u.NUMBER, 0.1, 1)] = 0.8
+
+
+class Well(Section):
+    tubing: tuple[Tubing, ...] = Field(min_length=1, max_length=limits.TUBING)
+    perforations: Perforations | None = None
+    max_surface_pressure: Annotated[float, quantity(u.PRESSURE, 1e5, 1e10)] | None = None
+
+
+class Production(Section):
+    flowing_pressure: PorePressure
+    permeability: Annotated[float, quantity(u.PERMEABILITY, 1e-24, 1e-10)] | None = None
+    well_radius: Annotated[float, quantity(u.LENGTH, 0.005, 1)] = 0.1
 
 
 class Initial(Section):
@@ -271,7 +423,7 @@ class Keys(Section):
     """A whole case file."""
 
     name: str | None = None
-    grid: Grid
+    grid: Grid = Field(default_factory=Grid)
     fracture: Fracture
     rock: Rock = Field(default_factory=Rock)
     fluids: dict[str, Fluid] = Field(min_length=1, max_length=limits.SPECIES)
@@ -281,6 +433,8 @@ class Keys(Section):
     initial: Initial = Field(default_factory=Initial)
     schedule: tuple[Stage, ...] = Field(min_length=1, max_length=limits.STAGES)
     max_pressure: Annotated[float, quantity(u.PRESSURE, 1, 1e10)] | None = None
+    well: Well | None = None
+    production: Production | None = None
     physics: Physics = Field(default_factory=Physics)
     numerics: Numerics = Field(default_factory=Numerics)
     output: Output = Field(default_factory=Output)

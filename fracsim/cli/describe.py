@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..case.advice import Channel
+from ..case.depths import between_depths, inlet_depths
 from ..case.load import Case
+from ..case.profile import PROPERTIES, depth_of, profile
+from ..case.route import route
 from ..display import show, show_grid
 from ..physics.erosion import LAMINAR_REYNOLDS
 from ..physics.regime import flow_regime, grain_regime, migration_length
@@ -16,32 +19,87 @@ if TYPE_CHECKING:
 
 Rows = list[tuple[str, ...]]
 _MOST_STAGES = 60
+_BANDS = 20
 
 
-def job_rows(case: Case, units: str) -> Rows:
-    keys, grid, rock, q = case.keys, case.keys.grid, case.keys.rock, partial(show, system=units)
-    rows: Rows = [
-        ("grid", show_grid(grid.length, grid.height, grid.nx, grid.nz, case.chosen, units)),
-        ("fracture", f"{keys.fracture.model}, {case.wings} wing{'s' * (case.wings > 1)}"),
-    ]
-    if case.widths is not None:
-        rows.append(("greatest width", q(case.widths.values.max(), "width")))
-    else:
-        stresses = f"stress {q(rock.stress or 0, 'pressure')}, pore pressure {q(rock.pore_pressure, 'pressure')}"
-        rows.append(
-            ("rock", f"modulus {q(rock.youngs_modulus or 0, 'modulus')}, {stresses}, {len(rock.layers)} layer(s)")
-        )
-    rows.append(("leak-off", f"{q(rock.leakoff, 'leak-off')}, spurt {q(rock.spurt, 'width')}"))
-    spans = (f"{q(inlet.start, 'length')} to {q(inlet.end, 'length')}" for inlet in keys.inlets or ())
-    rows.append(("inlets", ", ".join(spans)))
-    rows.append(("outlets", ", ".join(outlet.side for outlet in keys.outlets or ()) or "none"))
-    for name, fluid in keys.fluids.items():
+def _rock_rows(case: Case, units: str) -> Rows:
+    """The rock at the inlets."""
+    keys, q = case.keys, partial(show, system=units)
+    at_inlets = (
+        between_depths(keys, *inlet_depths(keys))
+        if keys.rock.log or keys.grid.top is not None or not keys.grid.height
+        else None
+    )
+    rock = {name: getattr(keys.rock, name) or 0.0 for name in PROPERTIES}
+    if at_inlets:
+        rock = {name: profile(at_inlets).rows(name, 1).item() for name in PROPERTIES}
+    where, rows = " at the inlets" * bool(at_inlets), []
+    if keys.fracture.grows:
+        stresses = f"stress {q(rock['stress'], 'pressure')}, pore pressure {q(rock['pore_pressure'], 'pressure')}"
+        source = "from a log" if keys.rock.log else f"{len(keys.rock.layers)} layer(s)"
+        rows.append((f"rock{where}", f"modulus {q(rock['youngs_modulus'], 'modulus')}, {stresses}, {source}"))
+    return [*rows, (f"leak-off{where}", f"{q(rock['leakoff'], 'leak-off')}, spurt {q(rock['spurt'], 'width')}")]
+
+
+def _material_rows(case: Case, units: str) -> Rows:
+    q, rows = partial(show, system=units), Rows()
+    for name, fluid in case.keys.fluids.items():
         law = f"k = {q(fluid.consistency, 'consistency')}, n = {fluid.flow_index:g}"
         law = q(fluid.consistency, "viscosity") if fluid.flow_index == 1 else law
         law += f", yield stress {q(fluid.yield_stress, 'yield stress')}" * (fluid.yield_stress > 0)
+        law += f", drag reduction {q(fluid.drag_reduction, 'share')}" * (fluid.drag_reduction > 0)
+        law += f", leak-off × {fluid.leakoff_factor:g}" * (fluid.leakoff_factor != 1)
+        law += (
+            f", breaks to {fluid.breaks_to} with a half-life of {q(fluid.half_life, 'time')}" if fluid.half_life else ""
+        )
         rows.append((f"fluid {name}", f"{q(fluid.density, 'density')}, {law}"))
-    for name, grain in keys.proppants.items():
-        rows.append((f"proppant {name}", f"{q(grain.density, 'density')}, {q(grain.diameter, 'width')}"))
+    for name, grain in case.keys.proppants.items():
+        text = f"{q(grain.density, 'density')}, {q(grain.diameter, 'width')}"
+        if isinstance(grain.permeability, tuple):
+            text += "".join(
+                f", {q(each, 'permeability')} at {q(stress, 'pressure')}" for stress, each in grain.permeability
+            )
+        elif grain.permeability:
+            text += f", {q(grain.permeability, 'permeability')}"
+        rows.append((f"proppant {name}", text + f", {q(grain.retained, 'share')} retained" * (grain.retained < 1)))
+    return rows
+
+
+def _well_rows(case: Case, units: str) -> Rows:
+    q, rows, well, production = partial(show, system=units), Rows(), case.keys.well, case.keys.production
+    if well:
+        pipes = ", then ".join(f"{q(one.length, 'length')} of {q(one.diameter, 'width')}" for one in well.tubing)
+        rows.append(("well", f"{pipes}; it holds {q(route(case.keys).volumes.sum(), 'volume')}"))
+    if well and (holes := well.perforations):
+        rows.append(
+            ("perforations", f"{holes.count} of {q(holes.diameter, 'width')}, C_d = {holes.discharge_coefficient:g}")
+        )
+    if well and well.max_surface_pressure:
+        rows.append(("limit at the surface", q(well.max_surface_pressure, "pressure")))
+    if production:
+        rock = f", permeability {q(production.permeability, 'permeability')}" if production.permeability else ""
+        rows.append(("production", f"flowing pressure {q(production.flowing_pressure, 'pressure')}{rock}"))
+    if case.keys.rock.embedment:
+        rows.append(("embedment", f"{q(case.keys.rock.embedment, 'width')} into each wall"))
+    return rows
+
+
+def job_rows(case: Case, units: str) -> Rows:
+    keys, q = case.keys, partial(show, system=units)
+    grid = "to be chosen" if keys.grid.left_out else show_grid(keys.grid.model_dump(), case.chosen, units)
+    rows: Rows = [("grid", grid), ("fracture", f"{keys.fracture.model}, {case.wings} wing{'s' * (case.wings > 1)}")]
+    if case.widths is not None:
+        rows.append(("greatest width", q(case.widths.values.max(), "width")))
+    spans = [
+        (one.start, one.end, "") if one.top is None else (one.top, one.bottom or 0, " deep")
+        for one in keys.inlets or ()
+    ]
+    rows += _rock_rows(case, units)
+    rows.append(
+        ("inlets", ", ".join(f"{q(start, 'length')} to {q(end, 'length')}{kind}" for start, end, kind in spans))
+    )
+    rows.append(("outlets", ", ".join(outlet.side for outlet in keys.outlets or ()) or "none"))
+    rows += _material_rows(case, units) + _well_rows(case, units)
     switches = (f"{name} {'on' if getattr(keys.physics, name) else 'off'}" for name in ("inertia", "bed_erosion"))
     rows.append(("physics", f"{keys.physics.closure} closure, {', '.join(switches)}"))
     rows.append(("frames", f"every {q(case.interval, 'time')}"))
@@ -49,16 +107,24 @@ def job_rows(case: Case, units: str) -> Rows:
 
 
 def stress_rows(case: Case, units: str) -> Rows:
-    """The closure stress from the top down, where the case gives layers. Each is typed as at the grid's mid-height."""
-    rock, height, q = case.keys.rock, case.keys.grid.height, partial(show, system=units)
-    layers = sorted((layer.start, min(layer.end, height), layer.stress or rock.stress or 0) for layer in rock.layers)
-    gaps = zip([0, *(end for _, end, _ in layers)], [*(start for start, _, _ in layers), height], strict=True)
-    spans = layers + [(start, end, rock.stress or 0) for start, end in gaps if end - start > 1e-6 * height]
-    rows: Rows = [("from", "to", "as typed", "at its own middle")]
-    for start, end, stress in sorted(spans, reverse=True)[:_MOST_STAGES]:
-        there = stress + (rock.stress_gradient or 0) * (height - start - end) / 2
-        rows.append((q(start, "length"), q(end, "length"), q(stress, "pressure"), q(there, "pressure")))
-    return rows
+    """The closure stress from the top of the grid down: of each layer, or of some bands of a log or of many layers."""
+    keys, q = case.keys, partial(show, system=units)
+    (edges, values), height = profile(keys), keys.grid.height
+    level = values["stress"]
+    if keys.rock.log or level.size > _MOST_STAGES:
+        edges, level = np.linspace(0, height, _BANDS + 1), profile(keys).rows("stress", _BANDS)
+    there = level + (keys.rock.stress_gradient or 0) * (height - edges[1:] - edges[:-1]) / 2
+    pieces = [
+        piece for piece in zip(edges[:-1], edges[1:], level, there, strict=True) if piece[1] - piece[0] > 1e-6 * height
+    ]
+    if keys.rock.log or any(layer.top is not None for layer in keys.rock.layers):
+        depths = [(float(depth_of(keys, upper)), float(depth_of(keys, lower)), own) for lower, upper, _, own in pieces]
+        return [
+            ("top", "bottom", "mean"),
+            *((q(a, "length"), q(b, "length"), q(c, "pressure")) for a, b, c in depths[::-1]),
+        ]
+    rows = [(q(a, "length"), q(b, "length"), q(typed, "pressure"), q(own, "pressure")) for a, b, typed, own in pieces]
+    return [("from", "to", "as typed", "at its own middle"), *rows[::-1]]
 
 
 def stage_rows(case: Case, units: str) -> Rows:
@@ -103,8 +169,13 @@ def forecast_rows(expected: "Forecast", units: str) -> Rows:
     if history.screen_out_time is not None:
         screen_out = f"at the {'well' if history.at_well else 'tip'}, after about {q(history.screen_out_time, 'time')}"
     rows.append(("screen-out", screen_out))
+    if history.peak_surface_pressure is not None:
+        rows.append(("surface pressure", f"up to about {q(history.peak_surface_pressure, 'pressure')}"))
     if history.pump_stop_time is not None:
-        reason = "at max_pressure" if history.max_pressure_time is not None else "with its inlets packed"
+        limits = (
+            key for key in ("max_pressure", "max_surface_pressure") if getattr(history, f"{key}_time") is not None
+        )
+        reason = next((f"at {key}" for key in limits), "with its inlets packed")
         rows.append(("pump", f"stops {reason}, after about {q(history.pump_stop_time, 'time')}"))
     return rows
 

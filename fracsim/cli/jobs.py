@@ -1,15 +1,20 @@
 """The commands that take a case: run, check and examples."""
 
 import shutil
+import sys
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..errors import CaseError, RunError
 from . import common
 from .common import CaseFile, Overwrite, Quiet, Settings, System, Units, print_rows, warn
+
+if TYPE_CHECKING:
+    from ..case.advice import Channel
+    from ..case.load import Case
 
 
 def run(
@@ -50,36 +55,57 @@ def run(
         raise RunError(f"{reason}. {output} keeps the frames up to t = {series['time'][-1]:.6g} s")
 
 
-def check(case_file: CaseFile, settings: Settings = None, units: Units = System.si) -> None:
+def check(
+    case_file: CaseFile,
+    settings: Settings = None,
+    units: Units = System.si,
+    forecast: Annotated[
+        bool, typer.Option(help="Forecast a growing fracture, by a coarse run of some seconds.")
+    ] = True,
+) -> None:
     """Check a case. Print the job as it was understood, a forecast of the fracture, and its flow regime."""
     from ..case import advice
     from ..case.load import load_case
     from . import describe
 
     case = load_case(case_file, common.read_settings(settings))
-    expected, doubts = None, []
-    if case.keys.fracture.grows:
-        common.announce_compiling()
-        from ..simulation import edges, forecast, sizing
-
-        expected = forecast.forecast(case)
-        case, channel = sizing.sized_by(case, expected), expected.channel if expected else None
-        if expected and not expected.fault:
-            doubts = advice.length_cautions(case.keys, expected.size.length, units)
-            doubts += advice.size_cautions(case.keys, expected.size) + edges.warnings(expected.history)
-    else:
-        channel = advice.given_channel(case)
     print_rows(case.name, describe.job_rows(case, units))
-    if case.keys.fracture.grows and case.keys.rock.layers:
-        print_rows("Closure stress", describe.stress_rows(case, units))
+    if (log := case.keys.rock.log) and log.content:
+        print_rows(f"Columns of {Path(log.file).name}", list(log.content.reading))
     if case.table:
         print_rows(f"Columns of {case.table.path.name}", case.table.reading)
     print_rows("Schedule", describe.stage_rows(case, units))
     print_rows("Totals", describe.total_rows(case, units))
-    if expected:
-        print_rows("Forecast, from a coarse run", describe.forecast_rows(expected, units))
+    channel = None if case.keys.fracture.grows else advice.given_channel(case)
+    doubts: list[str] = []
+    if case.keys.fracture.grows and forecast:
+        case, channel, doubts = _forecast(case, units)
+    if case.keys.fracture.grows and case.keys.grid.height and (case.keys.rock.layers or log):
+        print_rows("Closure stress", describe.stress_rows(case, units))
     print_rows("Flow regime, estimated at the well", describe.regime_rows(case, channel, units) or [("at rest",)])
     warn(advice.cautions(case) + doubts)
+
+
+def _forecast(case: "Case", units: str) -> tuple["Case", "Channel | None", list[str]]:
+    """Print the forecast. Returns the case on a whole grid, the opening at the well, and doubts about the grid."""
+    sys.stdout.flush()
+    common.announce_compiling()
+    from ..case import advice
+    from ..display import show_grid
+    from ..simulation import edges, forecast, sizing
+    from . import describe
+
+    expected = forecast.forecast(case)
+    case, doubts = sizing.sized_by(case, expected), []
+    rows = describe.forecast_rows(expected, units) if expected else []
+    if case.chosen:
+        rows.append(("grid", show_grid(case.keys.grid.model_dump(), case.chosen, units)))
+    if rows:
+        print_rows("Forecast, from a coarse run", rows)
+    if expected and not expected.fault:
+        doubts = advice.length_cautions(case.keys, expected.size.length, units)
+        doubts += advice.size_cautions(case.keys, expected.size) + edges.warnings(case.keys, expected.history)
+    return case, expected.channel if expected else None, doubts
 
 
 def _shipped() -> dict[str, Path]:

@@ -123,6 +123,7 @@ class Injection(NamedTuple):
     rate: float  # into this wing
     weight: float  # of the slurry per volume, less the first fluid's
     sandy: bool
+    leakoff_factor: float  # of its fluid
 
 
 class Flow(NamedTuple):

@@ -22,6 +22,9 @@ class History:
     peak_time: float | None = None
     pump_stop_time: float | None = None
     max_pressure_time: float | None = None
+    max_surface_pressure_time: float | None = None
+    peak_surface_pressure: float | None = None
+    peak_hydraulic_power: float | None = None
     top_reached_time: float | None = None
     bottom_reached_time: float | None = None
 

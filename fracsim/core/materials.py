@@ -48,10 +48,7 @@ def _settling_table(fluid: Fluid, grain: Proppant, keys: Keys, tables: Tables) -
     phi = np.linspace(0, limit, _NODES)
     weight = (grain.density - fluid.density) * keys.physics.gravity
     law = (grain.diameter, fluid.consistency, fluid.flow_index, fluid.yield_stress)
-    if keys.physics.inertia:
-        free = drag.inertial_speed(abs(weight), phi, *law, fluid.density)
-    else:
-        free = drag.slip_speed(abs(weight), phi, *law)
+    free = drag.settling_speed(abs(weight), phi, *law, fluid.density, keys.physics.inertia)
     # In still slurry G is past the table's end, and the slurry moves the way that its grains do.
     ones = np.ones(_NODES)
     lead = look_up_many(tables, phi, tables.last_gravity * ones, -ones, 0 * ones)[LEAD]

@@ -28,6 +28,7 @@ class Footprint:
 
     exposure: Array  # the share of a cell's walls that fluid has reached
     starved: Array  # s: the leak-off that those walls have missed, as a time
+    withheld: Array  # the leak-off that the fluids' factors have kept back
     last_pressure: Array  # when the cell was last open
     speed: Array  # of the front nearby
     across: Array  # the cell's size across the front when that came; 0 where the rock was broken for it
@@ -39,8 +40,8 @@ class Footprint:
 
     @classmethod
     def at_start(cls, mesh: Mesh, exposure: Array) -> "Footprint":
-        starved, last_pressure, speed, across, growth = np.zeros((5, mesh.size))
-        return cls(exposure, starved, last_pressure, speed, across, growth, np.zeros(mesh.nx))
+        starved, withheld, last_pressure, speed, across, growth = np.zeros((6, mesh.size))
+        return cls(exposure, starved, withheld, last_pressure, speed, across, growth, np.zeros(mesh.nx))
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class State:
     injected: Array
     outflow: Array
     lost: Array
+    broken: Array  # of each fluid alone: what has broken from it, less what has broken into it
 
     history: History = field(default_factory=History)
 

@@ -37,7 +37,7 @@ class Walls(Protocol):
     nodes: Array  # of the live cells, in rising order
     floor: Array  # the widths at which they rest on their packs
     least_inlet: float  # the least width that an inlet conducts with
-    shape: Array | None  # ∂width/∂factor, where one factor on all widths balances the volume
+    width_per_factor: Array | None  # where one factor on all widths balances the volume
 
     def start(self, cells: Array) -> None:
         """Guess the openings, and give the cells the pressures that suit them."""
@@ -57,7 +57,7 @@ class Walls(Protocol):
 
 class WidthModel(Protocol):
     datum: float  # the pressure that the solver's are counted from
-    dry_pressure: float  # what to report where no fluid has been
+    dry_pressure: Array  # by row: what to report where no fluid has been
 
     def closure_stress(self, z: float) -> float:
         """The solver's pressure in the well before the job starts. Net pressure is counted from it."""
@@ -68,8 +68,8 @@ class WidthModel(Protocol):
     def start(self) -> Array:
         """The widths at time 0."""
 
-    def first_step(self, rate: float) -> float:
-        """A length for the step that opens the fracture; 0 if it starts open."""
+    def first_step(self, step: Injection) -> float:
+        """A length for the step that opens the fracture with this slurry; 0 if it starts open."""
 
     def begin(self, state: State, step: Injection, floor: Array) -> Walls:
         """Set up a step, in which the proppant holds the widths at `floor` or more."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, Values
+from ..case.profile import well_height
 from ..case.resolve import overlap
 from ..case.schema import Keys
 from ..core.flow import JAMMED, Injection
@@ -18,8 +19,7 @@ class Boundaries:
     def __init__(self, keys: Keys, mesh: Mesh, datum: float) -> None:
         self._mesh, self._keys, self._datum = mesh, keys, datum
         self._fluid_weight = next(iter(keys.fluids.values())).density * keys.physics.gravity
-        inlets = keys.inlets or ()
-        self.well_height = (min(inlet.start for inlet in inlets) + max(inlet.end for inlet in inlets)) / 2
+        self.well_height = well_height(keys)
 
     def offset(self, z: Values) -> Values:
         """What turns the solver's pressure at a height into the true one."""

@@ -33,8 +33,8 @@ class _Split(NamedTuple):
     kept: Array
     gone: Array
     neighbours: Array  # [gone, 4]: their places among the kept
-    rows: Array  # [gone, 4], over the diagonal
-    columns: Array
+    rows: Array  # [gone, 4], divided by the diagonal
+    columns: Array  # and so are these
 
 
 @kernel
@@ -43,12 +43,14 @@ def _split(matrix: FivePoint) -> tuple[_Split, Array, int]:
     diagonal, low, high, above, below = matrix
     goes, place, counts = np.ones(diagonal.size, np.bool_), np.empty(diagonal.size, np.int64), np.zeros(2, np.int64)
     goes[0] = False
-    for link in range(low.size):
+    for link in range(low.size):  # in the order of `low`, so that each is decided before it is read
         goes[high[link]] &= not goes[low[link]]
     kept, gone = np.empty(diagonal.size, np.uint32), np.empty(diagonal.size, np.uint32)
     for unknown in range(diagonal.size):
-        count = counts[int(goes[unknown])]
-        (gone if goes[unknown] else kept)[count], place[unknown] = unknown, ~count if goes[unknown] else count
+        if goes[unknown]:
+            gone[counts[1]], place[unknown] = unknown, ~counts[1]
+        else:
+            kept[counts[0]], place[unknown] = unknown, counts[0]
         counts[int(goes[unknown])] += 1
     neighbours, rows, columns = np.zeros((counts[1], 4), np.uint32), np.zeros((counts[1], 4)), np.zeros((counts[1], 4))
     filled, band = np.zeros(counts[1], np.int64), 0
@@ -62,7 +64,7 @@ def _split(matrix: FivePoint) -> tuple[_Split, Array, int]:
         at, pivot = filled[~one], diagonal[gone[~one]]
         for earlier in range(at):
             band = max(band, abs(other - np.int64(neighbours[~one, earlier])))
-        for later in range(at, 4):
+        for later in range(at, 4):  # a missing neighbour repeats a real one, and so lies within the band
             neighbours[~one, later] = other
         rows[~one, at], columns[~one, at], filled[~one] = row / pivot, column / pivot, at + 1
     return _Split(kept[: counts[0]], gone[: counts[1]], neighbours, rows, columns), place, band
@@ -113,7 +115,7 @@ def _dot(first: Array, second: Array, count: int) -> float:
 def _substitute(factors: Array, split: _Split, diagonal: Array, right: Array) -> Array:
     size, band, found = split.kept.size, factors.shape[1] // 2, np.empty(right.size)
     padded = np.zeros(size + 2 * band)
-    values = padded[band:]
+    values = padded[band:]  # a view, with zeros before it and after it
     for index, unknown in enumerate(split.kept):
         values[index] = right[unknown]
     for index, unknown in enumerate(split.gone):

@@ -5,6 +5,8 @@
 The closures are those of the last step's drive. Each pass solves the linear system, then moves each cell and each face
 onto its own law, and linearises it there. The step has converged when those moves are within the tolerance. What
 is kept is the last linear solution, which conserves volume whatever the tolerance.
+
+Arrays by unknown have the well first, then the live cells, and last one that stands for all outlets.
 """
 
 import numpy as np
@@ -26,12 +28,14 @@ _MOST_PASSES = 60
 # The least share of the way from one linear solution to the next. The share is halved whenever the error is not the
 # least of late, which breaks the cycles that contact and yield can cause, and it grows again as the error falls.
 _LEAST_SHARE, _RECOVERY = 0.2, 1.5
+_FORGETTING = 1.5  # the factor by which that least error is let rise in each pass
 _SLIGHT = 0.1  # of the error: smaller fluxes meet a smoothed law, so that yielded zones do not flicker meanwhile
 _CELL_TOLERANCE = 5.0  # for the worst cell, over that for the root mean squares
 _LINEAR_TOLERANCE = 0.3  # of what the step is allowed
 _BALANCED = 1e-11  # of the volume that the job has handled
 _SOFTNESS = 1e-17  # 1/Pa: damps the change of pressure in a pocket that nothing else holds
 _LEAST_SOFT_WIDTH = 1e-4  # m
+_DRAINING = 0.5  # of its old width: the least with which a cell conducts, so that one that closes can drain
 _IDLE = 0.1  # of the widest cell's volume. With the pump off, a flux that moves this in a step counts as typical.
 
 
@@ -75,8 +79,7 @@ class PressureSolver:
 
 
 def _conducting(width: Array, old: Array) -> Array:
-    """A cell that closes conducts with half its old width, so that it can drain."""
-    return np.maximum(width, old / 2)
+    return np.maximum(width, _DRAINING * old)
 
 
 class _Newton:
@@ -107,7 +110,7 @@ class _Newton:
         pressure[dry + 1] = np.where(np.isinf(beside), pressure[dry + 1], beside)
         # Where a factor on the widths keeps the volume, only differences of pressure count. One is held at 0.
         self._anchor = WELL if self._rate > 0 else 1 + int(np.argmax(self._old - self._walls.floor))
-        if self._walls.shape is not None:
+        if self._walls.width_per_factor is not None:
             pressure[:-1] -= pressure[self._anchor]
         self._walls.start(self._cells)
         inflow = links["flux"][self._inlets]
@@ -117,23 +120,23 @@ class _Newton:
     def _storage(self) -> Storage:
         per_pressure = self._scale * self._unknowns["leak_per_pressure"]
         per_pressure[1:-1] += self._scale * self._softness
-        per_pressure[WELL], per_pressure[OUTLET] = self._rate == 0, 1.0
+        per_pressure[WELL], per_pressure[OUTLET] = float(self._rate == 0), 1.0  # pins each that has no equation
         per_width = self._scale * (1 + self._unknowns["leak_per_opening"])
         return Storage(per_pressure, per_width, self._unknowns["compliance"].copy())
 
     def _linearise(self) -> tuple[float, int]:
         """Linearise the cells and the faces. Returns the error of the fluxes or of elasticity, and its node."""
         walls, links, misfit = self._walls, self._links, self._cells["misfit"]
-        self._stress = walls.linearise(self._cells) + 1e-300
+        self._stress_norm = walls.linearise(self._cells) + 1e-300
         storage, width = self._storage(), np.full(self._unknowns.size, walls.least_inlet)
         width[1:-1] = _conducting(walls.floor + self._cells["opening"], self._old)
         diagonal = storage.per_pressure + storage.per_width * storage.compliance + sum_conductances(links, width.size)
-        storage.compliance[1:-1] *= width[1:-1] > self._old / 2
+        storage.compliance[1:-1] *= width[1:-1] > _DRAINING * self._old  # from here on, that of the conducting width
         nodes = Nodes(self._unknowns["pressure"].copy(), width, storage.compliance, diagonal)
         count = np.sqrt(max(links.size, 1))
         typical = float(np.linalg.norm(links["flux"]) / count + self._idle + 1e-300)
         squares, worst = linearise_links(links, self._faces, nodes, typical, self._slight)
-        of_flux, of_stress = np.sqrt(squares) / (count * typical), float(np.linalg.norm(misfit)) / self._stress
+        of_flux, of_stress = np.sqrt(squares) / (count * typical), float(np.linalg.norm(misfit)) / self._stress_norm
         if of_flux <= of_stress:
             return of_stress, walls.nodes[np.abs(misfit).argmax()]
         return of_flux, links["node"][worst]
@@ -150,15 +153,15 @@ class _Newton:
 
     def _solve_linear(self) -> None:
         walls, unknowns, storage = self._walls, self._unknowns, self._storage()
-        scaled = walls.shape is not None and walls.shape.any()
+        scaled = walls.width_per_factor is not None and walls.width_per_factor.any()  # not if all rest on packs
         if scaled:
             storage.per_pressure[self._anchor] += self._links["conductance"].max(initial=0) + self._scale
         network = Network(self._links, storage, walls.nodes, self._mesh, _LINEAR_TOLERANCE * self._unbalanced)
-        tolerance = _LINEAR_TOLERANCE * self._tolerance * self._stress
+        tolerance = _LINEAR_TOLERANCE * self._tolerance * self._stress_norm
         pressure, width = network.solve(self.volume_residual(), unknowns["misfit"], walls.coupling, tolerance)
         if scaled:  # change the factor so that the anchor's pressure stays, and it takes nothing
-            assert walls.shape is not None
-            shape = np.pad(walls.shape, 1)
+            assert walls.width_per_factor is not None
+            shape = np.pad(walls.width_per_factor, 1)
             per_factor = network.pressures(-self._scale * shape)
             factor = -pressure[self._anchor] / per_factor[self._anchor]
             pressure, width = pressure + factor * per_factor, factor * shape
@@ -201,5 +204,7 @@ class _Newton:
                 return linear, solves
             self._slight = max(self._tolerance, _SLIGHT * min(error, 1.0))
             share = min(_RECOVERY * share, 1) if error < least else max(share / 2, _LEAST_SHARE)
-            share, least = 1.0 if error <= self._tolerance else share, min(error, _RECOVERY * least)
+            if error <= self._tolerance:  # only a whole step can be admissible
+                share = 1.0
+            least = min(error, _FORGETTING * least)
         raise NotConverged("the pressure did not converge", int(node))

@@ -46,7 +46,7 @@ class Columns:
         mesh, columns, rows, count = rock.mesh, live.columns, live.rows, int(live.columns[-1]) + 1
         self._at = columns * mesh.nz + rows
         self._box, self._crossed = np.zeros((count, mesh.nz)), state.footprint.crossed
-        self._matrix = rock.modulus / mesh.dz * _influence(mesh.nz) + np.diag(rock.edge_stiffness(np.arange(mesh.nz)))
+        self._matrix = live.modulus * (_influence(mesh.nz) / mesh.dz + np.diag(rock.edge_stiffness(np.arange(mesh.nz))))
         self.own, self._others = self._matrix.diagonal()[rows], self._matrix - np.diag(self._matrix.diagonal())
 
         exposure = mesh.cells(state.footprint.exposure)[:count]

@@ -10,6 +10,10 @@ A cell rests on its pack, or is open by u above it. While it is open, p = σ + C
 The share of that work which has been done is the share of the walls that is exposed: the centre of the work is
 where the front of a sharp crack would be. Walls leak as they are exposed, within the same step.
 
+    leak-off      ╱──────  capacity    Once a wall's pressure falls towards the pore pressure, it takes less. At
+          0 ─────╱───────── p          `full_share` of the way up from the pore pressure it takes its capacity, at
+                ╱ fades_at             `none_share` nothing, and below that it gives fluid back.
+
 `closing` is σ + C∗w without the cell's own opening: the pressure below which it is shut.
 """
 
@@ -31,8 +35,8 @@ WALL = np.dtype(
             "capacity",  # what those that are exposed already can take
             "pore",
             "last_pressure",  # when the cell was last open
-            "full_share",  # of the way from the pore pressure to that: above it the walls take their capacity
-            "none_share",  # and here they take nothing. Below it they give fluid back.
+            "full_share",  # of the way from the pore pressure to that
+            "none_share",
             "fades_at",  # the pressure of that full share
             "fading",  # and the leak-off's slope below it
         )
@@ -40,6 +44,7 @@ WALL = np.dtype(
 )
 _MOST_PASSES = 30
 _MARGIN = 1.0  # Pa. A cell that has just packed sits at its opening pressure, where rounding would decide.
+_JUST_OPEN = 1e-300  # m: an opening that counts as open, and holds nothing
 _LEAST_HEAD = 1e3  # Pa, above the pore pressure
 # The share of the softening that the Jacobian takes. A front in uniform rock is almost free to bulge or to drift, and
 # with all of it Newton's method would circle between such shapes. It changes the iteration's path, and not its end.
@@ -69,7 +74,7 @@ def _exposed(wall: Record, opening: float) -> tuple[float, float]:
 def _set_fading(wall: Record, closing: float) -> None:
     """Place the fading of the leak-off, so that an open cell is never below it.
 
-    In a short step it is a few pascals wide. So it stays where a cell was settled on it, until the next pass.
+    In a short step the fading is a few pascals wide. So it is placed once in a pass, or a cell would fall off it.
     """
     head = max(min(closing, wall.last_pressure) - wall.pore, _LEAST_HEAD)
     wall.fades_at = wall.pore + wall.full_share * head
@@ -122,6 +127,7 @@ def settle(walls: Array, cells: Array, stress: Array, drain: Array) -> None:
             cell.opening = _opening_for(wall, volume, closing, drain[i])
             cell.pressure = closing + wall.own * cell.opening + _cohesion(wall, cell.opening)
             continue
+        # Shut: leak(p) + drain·p = volume, first with the leak at its capacity, and then on the fading.
         cell.opening, cell.pressure = 0.0, cell.pressure + (cell.opening + cell.leak - wall.capacity) / drain[i]
         if cell.pressure < wall.fades_at:
             cell.pressure = wall.fades_at + (cell.pressure - wall.fades_at) * drain[i] / (drain[i] + wall.fading)
@@ -135,7 +141,7 @@ def start(walls: Array, cells: Array, stress: Array) -> None:
         _set_fading(walls[i], stress[i] - walls[i].own * cell.opening)
         opens_at = stress[i] + _cohesion(walls[i], cell.opening)
         if cell.opening > 0 or cell.pressure > opens_at + _MARGIN:
-            cell.opening, cell.pressure = max(cell.opening, 1e-300), opens_at
+            cell.opening, cell.pressure = max(cell.opening, _JUST_OPEN), opens_at
 
 
 @kernel

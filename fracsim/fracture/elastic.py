@@ -17,11 +17,12 @@ from .plane import Plane
 from .rock import Elasticity, Live, Rock
 from .walls import FIRST_OPENING, ElasticWalls
 
-# Each model's elasticity, and the change in one step of a cell's exposure, or of its width over the widest
-# nearby. Either moves the front by a little over half a cell.
+# The change in one step of a cell's exposure, or of its width over the widest nearby. Either moves the front by a
+# little over half a cell.
+_COLUMNS_CHANGE, _PLANE_CHANGE = 0.6, 0.3
 _MODELS: dict[str, tuple[Callable[[Rock, State, Live], Elasticity], float]] = {
-    "elastic": (Columns, 0.6),
-    "planar": (Plane, 0.3),
+    "elastic": (Columns, _COLUMNS_CHANGE),
+    "planar": (Plane, _PLANE_CHANGE),
 }
 _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
 _FIRST_WALLS = (
@@ -34,7 +35,7 @@ _FEW_CELLS = 20  # while the fracture holds less than so many, the cells' own li
 class ElasticWidths:
     def __init__(self, case: Case, mesh: Mesh) -> None:
         self.mesh, self.rock = mesh, Rock(case.keys, mesh)
-        self.datum, self.dry_pressure = self.rock.datum, case.keys.rock.pore_pressure
+        self.datum, self.dry_pressure = self.rock.datum, self.rock.dry_pressure
         self._elasticity, self._front_change = _MODELS[case.keys.fracture.model]
 
     def closure_stress(self, z: float) -> float:
@@ -46,11 +47,12 @@ class ElasticWidths:
     def start(self) -> Array:
         return np.zeros(self.mesh.size)
 
-    def first_step(self, rate: float) -> float:
+    def first_step(self, step: Injection) -> float:
         """Long enough to open the perforated cells part of the way, and to feed their walls with some to spare."""
-        rock, area = self.rock, self.mesh.area * self.rock.perforated / rate
-        filling = area @ (FIRST_OPENING * rock.seed_width(rate) + _FIRST_WALLS * 2 * rock.spurt)
-        leaking = _FIRST_WALLS * 4 / 3 * area @ rock.leakoff  # t = filling + 2·leaking·√t
+        rock, area = self.rock, self.mesh.area * self.rock.perforated / step.rate
+        filling = area @ (FIRST_OPENING * rock.seed_width(step.rate) + _FIRST_WALLS * 2 * rock.leaky.spurt)
+        leaking = _FIRST_WALLS * 4 / 3 * step.leakoff_factor * area @ rock.leaky.coefficient
+        # t = filling + 2·leaking·√t
         return float((leaking + np.sqrt(leaking**2 + filling)) ** 2)
 
     def begin(self, state: State, step: Injection, floor: Array) -> ElasticWalls:

@@ -10,12 +10,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..case.load import Case
-from ..case.resolve import layered
 from ..core.flow import Flow, Injection
 from ..core.mesh import Mesh
 from ..core.state import Footprint, State
 from ..core.widths import PhysicalStop
-from ..physics.leakoff import Leakoff
+from .leaking import LeakyRock
 
 # These models know no pore pressure. Leak-off fades between these pressures, in Pa from the outlet's or the well's.
 _FULL_LEAK, _NO_LEAK = -10e6, -20e6
@@ -28,12 +27,12 @@ _EXPOSED_AT, _LATER = 0.5, 1.2
 
 
 class GivenWidths:
-    datum = dry_pressure = 0.0
+    datum, dry_pressure = 0.0, np.zeros(1)
 
     def __init__(self, case: Case, mesh: Mesh) -> None:
         assert case.widths is not None
         self.mesh, self.widths = mesh, case.widths
-        self.leakoff, self.spurt = (mesh.field(layered(case.keys, name)) for name in ("leakoff", "spurt"))
+        self.rock = LeakyRock(case.keys, mesh)
         self.inlet_cells = np.flatnonzero(mesh.span[: mesh.stride, 0]) + mesh.stride
         behind = np.column_stack([np.roll(~mesh.real, -step) for step in (mesh.stride, 1)])
         self.outlet_cells = np.flatnonzero((behind & (mesh.span > 0)).any(axis=1) & mesh.real)
@@ -56,7 +55,7 @@ class GivenWidths:
     def start(self) -> Array:
         return self.at(0.0)
 
-    def first_step(self, rate: float) -> float:
+    def first_step(self, step: Injection) -> float:
         """Straight to the file's first widths. Before them, all proppant would bridge."""
         return float(self.widths.times[0])
 
@@ -96,7 +95,7 @@ class GivenWalls:
     """Cells that are cut off from the inlets, or with the pump off from the rest, keep what they hold."""
 
     least_inlet = 0.0
-    shape: Array | None = None
+    width_per_factor: Array | None = None
 
     def __init__(self, model: GivenWidths, state: State, step: Injection, floor: Array) -> None:
         given = model.wanted(state, step)
@@ -111,7 +110,8 @@ class GivenWalls:
         if (self._exposure[nodes] < 1).any():
             crossed = np.maximum(_EXPOSED_AT * model.at(_LATER * (state.time + step.dt))[nodes], 1e-300)
             self._exposure[nodes] = np.clip(self._given / crossed, self._exposure[nodes], 1)
-        law = Leakoff(model.leakoff[nodes], model.spurt[nodes], self._past.exposure[nodes], state.leaked[nodes])
+        law = self._law = model.rock.law(state, nodes, step.leakoff_factor)
+        self._dt = step.dt
         self._capacity = law.capacity(step.dt) + law.fresh(step.dt) * (self._exposure[nodes] - law.exposure)
         if not joined[model.outlet_cells].any():
             self._balance(step.rate * step.dt / model.mesh.area, step.dt / (1.05 * step.dt + _DRAIN_TIME * state.time))
@@ -128,17 +128,18 @@ class GivenWalls:
             self._factor = max(float((volume - self.floor[~scaled].sum()) / self._given[scaled].sum()), 0.0)
             still = scaled & (self._factor * self._given >= self.floor)
             scaled = still if still.sum() < scaled.sum() else still & False
-        self.shape = self._given
+        self.width_per_factor = self._given
 
     def start(self, cells: Array) -> None:
         cells["opening"] = np.maximum(self._factor * self._given - self.floor, 0)
-        if self.shape is not None:
-            self.shape = self._given * (self._factor * self._given >= self.floor)
+        if self.width_per_factor is not None:
+            self.width_per_factor = self._given * (self._factor * self._given >= self.floor)
 
     def settle(self, cells: Array, drain: Array) -> None:
         """Take the factor that the linear solve found, and let the packs hold the cells that it would crush."""
-        if self.shape is not None and self.shape.any():
-            self._factor = float((self.floor + cells["opening"]) @ self.shape / (self.shape @ self.shape))
+        if self.width_per_factor is not None and self.width_per_factor.any():
+            shape = self.width_per_factor
+            self._factor = float((self.floor + cells["opening"]) @ shape / (shape @ shape))
             self.start(cells)
 
     def linearise(self, cells: Array) -> float:
@@ -150,4 +151,6 @@ class GivenWalls:
         return np.zeros_like(width)
 
     def finish(self, flow: Flow) -> Footprint:
-        return replace(self._past, exposure=self._exposure, factor=self._factor)
+        withheld, uncovered = self._past.withheld.copy(), self._exposure[self.nodes] - self._law.exposure
+        withheld[self.nodes] += self._law.withheld(self._dt, uncovered, flow.leak[self.nodes])
+        return replace(self._past, exposure=self._exposure, withheld=withheld, factor=self._factor)

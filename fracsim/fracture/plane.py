@@ -40,9 +40,9 @@ class Plane:
         mesh, columns, rows = rock.mesh, live.columns, live.rows
         self._at, self._rows = (columns, rows - rows.min()), int(np.ptp(rows)) + 1
         self._periods = [fft.next_fast_len(2 * size, real=True) for size in (int(columns[-1]) + 1, self._rows)]
-        self._spectrum = rock.modulus * _spectrum(*self._periods, mesh.dx, mesh.dz)
-        self._edge, self._crossed = rock.edge_stiffness(rows), state.footprint.crossed
-        self.own = rock.modulus * influence(0.0, 0.0, mesh.dx, mesh.dz) + self._edge
+        self._spectrum = live.modulus * _spectrum(*self._periods, mesh.dx, mesh.dz)
+        self._edge, self._crossed = live.modulus * rock.edge_stiffness(rows), state.footprint.crossed
+        self.own = live.modulus * influence(0.0, 0.0, mesh.dx, mesh.dz) + self._edge
         facing = front.size_across(mesh.cells(state.width)[: columns[-1] + 2], mesh)[columns, rows]
         self.across = facing * ~((columns == 0) & rock.perforated[rows])
         self.filled_at = np.full(rows.size, live.seed)

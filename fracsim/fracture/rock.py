@@ -5,28 +5,34 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Array
-from ..case.resolve import layered
+from ..case.profile import profile
 from ..case.schema import Keys
 from ..core.mesh import EAST, Mesh
+from .leaking import LeakyRock
 
 
 class Rock:
     """Pressures and stresses leave out `datum` and the first fluid's hydrostatic part."""
 
     def __init__(self, keys: Keys, mesh: Mesh) -> None:
-        rock = keys.rock
-        assert rock.youngs_modulus and rock.stress and rock.poisson_ratio is not None
-        self.mesh, self.datum, self.fluids = mesh, rock.stress, list(keys.fluids.values())
-        self.modulus = rock.youngs_modulus / (1 - rock.poisson_ratio**2)
-        self.toughness, self.leakoff, self.spurt = (layered(keys, name) for name in ("toughness", "leakoff", "spurt"))
-        self._tilt = self.fluids[0].density * keys.physics.gravity - (rock.stress_gradient or 0)
-        self._middle = keys.grid.height / 2
-        contrast = layered(keys, "stress") - self.datum
+        rock, self.mesh, self.fluids = profile(keys), mesh, list(keys.fluids.values())
+        self.inlets, self.leaky = mesh.span[mesh.well, EAST] > 0, LeakyRock(keys, mesh)
+        self.toughness, self._compliance = rock.rows("toughness", mesh.nz), rock.rows("compliance", mesh.nz)
+        self.dry_pressure, level = rock.rows("shown_pore_pressure", mesh.nz), rock.rows("stress", mesh.nz)
+        self.datum = keys.rock.stress or float(level[self.inlets].min())
+        self._tilt = self.fluids[0].density * keys.physics.gravity - (keys.rock.stress_gradient or 0)
+        self._middle, contrast = keys.grid.height / 2, level - self.datum
         self.stress = contrast + self._tilt * (mesh.z - self._middle)
-        self.pore = np.minimum(rock.pore_pressure - self.datum, self.stress)
-        self.inlets = mesh.span[mesh.well, EAST] > 0
+        self.pore = np.minimum(rock.rows("pore_pressure", mesh.nz) - self.datum, self.stress)
         self._least_contrast = contrast[self.inlets].min()
         self.perforated = self.inlets & (contrast <= self._least_contrast + 1.0)  # Pa, for rounding
+
+    def modulus(self, exposure: Array | None = None) -> float:
+        """E' for the whole fracture: its harmonic mean over the area that has opened, or at first over the inlets."""
+        weights = 1e-9 * self.perforated
+        if exposure is not None and np.ptp(self._compliance):
+            weights += self.mesh.cells(exposure).sum(axis=0)
+        return float(weights.sum() / (weights @ self._compliance))
 
     def closure_stress(self, z: float) -> float:
         """What net pressure is counted from: the least stress at the inlets, at the height z."""
@@ -37,11 +43,14 @@ class Rock:
         height = self.perforated.sum() * self.mesh.dz
         n, consistency = np.array([(fluid.flow_index, fluid.consistency) for fluid in self.fluids]).T
         friction = 2 * consistency * ((4 + 2 / n) * rate / height) ** n
-        return float(np.max((friction * self.mesh.dx * height * np.pi / 2 / self.modulus) ** (1 / (2 * n + 2))))
+        return float(np.max((friction * self.mesh.dx * height * np.pi / 2 / self.modulus()) ** (1 / (2 * n + 2))))
 
     def edge_stiffness(self, rows: Array) -> Array:
-        """What takes back the quarter of a cell by which even widths overstate a crack that ends at the grid's edge."""
-        return self.modulus / (12 * self.mesh.dz) * ((rows == 0) * 1.0 + (rows == self.mesh.nz - 1))
+        """What takes back the quarter of a cell by which even widths overstate a crack that ends at the grid's edge.
+
+        It is in units of E'.
+        """
+        return ((rows == 0) * 1.0 + (rows == self.mesh.nz - 1)) / (12 * self.mesh.dz)
 
 
 class Live(NamedTuple):
@@ -51,6 +60,7 @@ class Live(NamedTuple):
     rows: Array
     nodes: Array
     seed: float  # the width with which the fracture began
+    modulus: float  # E'
 
 
 class Elasticity(Protocol):

@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..core.flow import Flow, Injection
 from ..core.state import Footprint, State
 from ..core.widths import WET
-from ..physics.leakoff import Leakoff, pressure_share
+from ..physics.leakoff import pressure_share
 from ..physics.tip import TipRock, apparent_toughness
 from . import contact, front
 from .rock import Elasticity, Live, Rock
@@ -27,11 +27,11 @@ def _live_cells(rock: Rock, state: State, seed: float) -> Live:
     live = wet[1:-1, 1:-1] | wet[:-2, 1:-1] | wet[2:, 1:-1] | wet[1:-1, :-2] | wet[1:-1, 2:]
     live[0] |= rock.inlets
     columns, rows = np.nonzero(live)
-    return Live(columns, rows, (columns + 1) * mesh.stride + rows + 1, seed)
+    return Live(columns, rows, (columns + 1) * mesh.stride + rows + 1, seed, rock.modulus(state.footprint.exposure))
 
 
 class ElasticWalls:
-    shape: Array | None = None
+    width_per_factor: Array | None = None
 
     def __init__(
         self,
@@ -52,13 +52,15 @@ class ElasticWalls:
         # A cell keeps the size across the front that it had when the front came, so that it does one work.
         self._across = np.where(past.exposure[self.nodes] > 0, past.across[self.nodes], self._elasticity.across)
         self._walls = np.zeros(self.nodes.size, contact.WALL)
+        self._law = rock.leaky.law(state, self.nodes, step.leakoff_factor)
         self._set_cohesion()
         self._set_leakoff()
 
     def _toughness(self, which: Array) -> Array:
         """The apparent toughness of some cells: its mean over the fluids around each."""
         rock, rows, nodes, stride = self._rock, self._live.rows[which], self.nodes[which], self._rock.mesh.stride
-        tip = TipRock(rock.modulus, rock.toughness[rows], rock.leakoff[rows], rock.spurt[rows])
+        leakoff = self._law.factor[which] * self._law.coefficient[which]
+        tip = TipRock(self._live.modulus, rock.toughness[rows], leakoff, self._law.spurt[which])
         amounts = np.maximum(self._state.fluids[nodes[:, None] + [0, -1, 1, -stride, stride]], 0).sum(axis=1).T
         amounts[0] += 1e-30
         distance, speed = _TIP_DISTANCE * self._across[which], self._speed[nodes]
@@ -66,7 +68,7 @@ class ElasticWalls:
         return (each * amounts).sum(axis=0) / amounts.sum(axis=0)
 
     def _set_cohesion(self) -> None:
-        walls, modulus = self._walls, self._rock.modulus
+        walls, modulus = self._walls, self._live.modulus
         walls["own"], walls["intact"] = self._elasticity.own, 1 - self._state.footprint.exposure[self.nodes]
         critical, left = self._elasticity.filled_at.copy(), walls["intact"].copy()
         cohesive = np.flatnonzero((left > 0) & (self._across > 0))
@@ -78,10 +80,9 @@ class ElasticWalls:
         walls["ends"] = walls["resumes"] + critical * left
 
     def _set_leakoff(self) -> None:
-        walls, rock, past, rows, dt = self._walls, self._rock, self._state.footprint, self._live.rows, self._dt
-        law = Leakoff(rock.leakoff[rows], rock.spurt[rows], past.exposure[self.nodes], self._state.leaked[self.nodes])
+        walls, law, past, dt = self._walls, self._law, self._state.footprint, self._dt
         walls["capacity"], walls["fresh_leak"] = law.capacity(dt), law.fresh(dt)
-        walls["pore"], walls["last_pressure"] = rock.pore[rows], past.last_pressure[self.nodes]
+        walls["pore"], walls["last_pressure"] = self._rock.pore[self._live.rows], past.last_pressure[self.nodes]
         fed, starved = law.clock(), past.starved[self.nodes]
         walls["none_share"] = none = pressure_share(fed, starved + dt)
         walls["full_share"] = np.maximum(pressure_share(fed + dt, starved) - _ROUNDING, none + _ROUNDING)
@@ -124,12 +125,15 @@ class ElasticWalls:
         exposure, across, pressure = past.exposure.copy(), past.across.copy(), past.last_pressure.copy()
         exposure[nodes] = np.minimum(exposure[nodes] + contact.newly_exposed(self._walls, opening), 1)
         across[nodes], pressure[nodes[opening > 0]] = self._across, flow.pressure[nodes[opening > 0]]
+        withheld = past.withheld.copy()
+        withheld[nodes] += self._law.withheld(self._dt, exposure[nodes] - self._law.exposure, flow.leak[nodes])
         speed, near = np.zeros(mesh.size), slice(self._live.columns[-1] + front.WINDOW.size)
         last, before, after = (mesh.cells(field)[near] for field in (self._speed, past.exposure, exposure))
         mesh.cells(speed)[near] = front.follow_speed(last, before, after, self._dt, mesh)
         return Footprint(
             exposure,
             self._starved(flow.leak[nodes], opening > 0),
+            withheld,
             pressure,
             speed,
             across,

@@ -34,12 +34,15 @@ def checkpoint_path(output: Path) -> Path:
     return output.with_name(output.name + ".checkpoint")
 
 
-def _settings(case: Case) -> dict[str, Any]:
+def _settings(case: Case, with_defaults: bool = True) -> dict[str, Any]:
     """All that shapes a run, but for its schedule. The order of the materials counts."""
-    tree = case.keys.model_dump(mode="json", by_alias=True, exclude={"name", "schedule", "output"})
-    tree |= {name: list(tree[name].items()) for name in ("fluids", "proppants")}
+    skipped = {"name", "schedule", "output"}
+    tree = case.keys.model_dump(mode="json", by_alias=True, exclude=skipped, exclude_defaults=not with_defaults)
+    tree |= {name: list(tree.get(name, {}).items()) for name in ("fluids", "proppants")}
     if case.widths is not None:
         tree["fracture"] |= {"file": None, "width": case.widths.digest().hex()}
+    if (log := case.keys.rock.log) and log.content:
+        tree["rock"]["log"] = log.content.digest()
     return json.loads(json.dumps(tree))
 
 
@@ -62,17 +65,20 @@ def write_checkpoint(output: Path, checkpoint: Checkpoint, case: Case) -> None:
         np.savez(file, **arrays)  # type: ignore[arg-type]
 
 
-def _difference(old: Any, new: Any, key: str) -> str:
-    """The first key whose value has changed."""
+def _differences(old: Any, new: Any, set_now: Any, key: str) -> list[str]:
+    """The keys whose values have changed. `set_now` is `new` without its defaults, which an older release may lack."""
     if isinstance(old, dict) and isinstance(new, dict):
-        name = next(name for name in old if old[name] != new.get(name))
-        return _difference(old[name], new.get(name), f"{key}.{name}")
-    return key
+        set_now = set_now or {}
+        added = [f"{key}.{name}" for name in set_now if name not in old]
+        return added + [found for n in old for found in _differences(old[n], new.get(n), set_now.get(n), f"{key}.{n}")]
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return [key] * any(_differences(*items, key) for items in zip(old, new, set_now or new, strict=True))
+    return [key] * (old != new)
 
 
 def _check_past(case: Case, header: dict[str, Any], pumped: Array) -> None:
-    time, settings = header["state"]["time"], _settings(case)
-    changed = [_difference(old, settings[key], key) for key, old in header["settings"].items() if old != settings[key]]
+    time = header["state"]["time"]
+    changed = [key[1:] for key in _differences(header["settings"], _settings(case), _settings(case, False), "")]
     if case.keys.output.interval not in (None, header["interval"]):
         changed.append("output.interval")
     now = case.pump.history(time)

@@ -12,10 +12,8 @@ from .variables import VARIABLES, attributes
 class OutputInMemory:
     """Takes the same calls as `OutputFile`."""
 
-    def create(
-        self, coordinates: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], keep: int = 0
-    ) -> None:
-        self._coordinates, self._attrs, self._frames = coordinates, attrs, [first]
+    def create(self, constants: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], kept: object) -> None:
+        self._constants, self._attrs, self._frames = constants, attrs, [first]
 
     def append(self, frame: dict[str, Any]) -> None:
         self._frames.append(frame)
@@ -27,6 +25,6 @@ class OutputInMemory:
         values = {name: np.array([frame[name] for frame in self._frames], float) for name in self._frames[0]}
         variables = {
             name: (VARIABLES[name].dimensions, data, attributes(name))
-            for name, data in (self._coordinates | values).items()
+            for name, data in (self._constants | values).items()
         }
         return xr.Dataset(variables, attrs=self._attrs)

@@ -21,10 +21,10 @@ def _from_1(header: dict[str, Any], arrays: dict[str, Array]) -> None:
     if "reach" in memory:
         exposure *= np.repeat(np.clip(memory["reach"] + 1 - np.arange(grid["nx"] + 2), 0, 1), grid["nz"] + 2)
     del arrays["face_drive"]
-    arrays["sealed"] = np.zeros(grid["nz"], bool)
+    arrays["sealed"], arrays["broken"] = np.zeros(grid["nz"], bool), np.zeros(arrays["fluids"].shape[1])
     arrays["cell_drive"] = np.pad(arrays["cell_drive"], ((0, 0), (0, 2))).view(DRIVE)[:, 0]
     arrays |= {"sand.suspended": arrays.pop("suspended"), "sand.settled": settled * ~pressed, "sand.cakes": cakes}
-    footprint = dict.fromkeys(("starved", "speed", "across", "growth"), nothing) | {
+    footprint = dict.fromkeys(("starved", "withheld", "speed", "across", "growth"), nothing) | {
         "exposure": exposure,
         "last_pressure": arrays["pressure"],
         "crossed": 1.0 * (np.arange(grid["nx"]) < memory.get("tip", 0)),

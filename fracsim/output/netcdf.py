@@ -7,8 +7,9 @@ replaces the file in one step.
 
 import os
 import shutil
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import netCDF4
 import numpy as np
@@ -20,19 +21,27 @@ from .variables import VARIABLES, attributes
 _SPARE_HEADER = 4096  # bytes, so that attributes can be added without moving the data
 
 
-def _define(file: Any, coordinates: dict[str, Array], names: list[str]) -> None:
+class Kept(NamedTuple):
+    """The frames of the file that is there, with which a new one starts."""
+
+    frames: int
+    complete: Callable[[dict[str, Any]], dict[str, Any]]  # adds to one the variables that it lacks
+
+
+def _define(file: Any, constants: dict[str, Array], names: list[str]) -> None:
     file.createDimension("time", None)
-    for name, values in coordinates.items():
-        file.createDimension(name, values.size)
+    for name, values in constants.items():
+        if VARIABLES[name].dimensions == (name,):
+            file.createDimension(name, values.size)
         if values.dtype.kind == "U":
             file.createDimension(f"{name}_characters", np.char.encode(values, "utf-8").itemsize)
             variable = file.createVariable(name, "S1", (name, f"{name}_characters"))
             variable.setncatts(attributes(name) | {"_Encoding": "utf-8"})
         else:
-            file.createVariable(name, "f8", (name,)).setncatts(attributes(name))
+            file.createVariable(name, "f8", VARIABLES[name].dimensions).setncatts(attributes(name))
     for name in names:
         file.createVariable(name, "f8", VARIABLES[name].dimensions).setncatts(attributes(name))
-    for name, values in coordinates.items():
+    for name, values in constants.items():
         if values.dtype.kind == "U":
             file[name].set_auto_chartostring(False)
             values = np.char.encode(values, "utf-8").view("S1").reshape(values.size, -1)
@@ -67,24 +76,24 @@ class OutputFile:
     def __init__(self, path: Path) -> None:
         self.path = path
 
-    def create(
-        self, coordinates: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], keep: int = 0
-    ) -> None:
-        """Start the file with the frame `first`, or with the first `keep` frames of the file that is there."""
+    def create(self, constants: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], kept: Kept) -> None:
+        """Start the file with the `kept` frames, or if there are none with the frame `first`."""
         with replacing(self.path) as partial:
             # Built in memory, since netCDF cannot be trusted to close a file on a full disk.
             file = netCDF4.Dataset("header", "w", format="NETCDF3_64BIT_OFFSET", memory=1)
             file.set_fill_off()
             file.setncatts(attrs | {"spare": " " * _SPARE_HEADER})
-            _define(file, coordinates, list(first))
+            _define(file, constants, list(first))
             file.delncattr("spare")
             partial.write_bytes(file.close())
-            if not keep:
+            if not kept.frames:
                 _append(partial, first)
                 return
             with _open(self.path, "r") as old:
-                for index in range(keep):
-                    _append(partial, {name: old[name][index] for name in first})
+                for index in range(kept.frames):
+                    frame = {name: old[name][index] for name in first if name in old.variables}
+                    frame = frame if len(frame) == len(first) else kept.complete(frame)
+                    _append(partial, {name: frame[name] for name in first})
 
     def append(self, frame: dict[str, Any]) -> None:
         _append(self.path, frame)

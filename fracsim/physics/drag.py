@@ -83,6 +83,23 @@ def inertial_speed(
     return high
 
 
+def settling_speed(
+    weight: Values,
+    phi: Values,
+    diameter: float,
+    consistency: float,
+    flow_index: float,
+    yield_stress: float,
+    density: float,
+    inertia: bool,
+) -> Values:
+    """The speed that a case's physics gives. The solver and `fracsim check` both take it from here."""
+    grain_in_fluid = (diameter, consistency, flow_index, yield_stress)
+    return (
+        inertial_speed(weight, phi, *grain_in_fluid, density) if inertia else slip_speed(weight, phi, *grain_in_fluid)
+    )
+
+
 def particle_reynolds(
     speed: Values, diameter: float, consistency: float, flow_index: float, yield_stress: float, density: float
 ) -> Values:

@@ -2,7 +2,8 @@
 
 A wall that has been wet for a time t has taken 2·C·√t + spurt. Its clock is the volume taken so far, not the time
 since it opened: the two agree while the wall gets all that it can take, and the volume stays right where it does not,
-as behind a pack.
+as behind a pack. So C must not change with time, since that would change the wall's age too. What does change goes in
+`factor`, which multiplies Carter's rate and leaves the clock alone.
 """
 
 from typing import NamedTuple
@@ -17,8 +18,9 @@ class Leakoff(NamedTuple):
 
     coefficient: Array
     spurt: Array
+    factor: Array
     exposure: Array  # the share of the walls that is wet
-    leaked: Array
+    leaked: Array  # as it would have been with a factor of 1
 
     def _past_spurt(self) -> Array:
         return self.leaked - 2 * self.spurt * self.exposure
@@ -28,11 +30,18 @@ class Leakoff(NamedTuple):
         past_spurt, growth = self._past_spurt(), (4 * self.coefficient * self.exposure) ** 2 * dt
         taken = np.maximum(past_spurt, 0)
         owed = np.minimum(taken - past_spurt, 2 * self.spurt * self.exposure)
-        return owed + growth / (np.sqrt(taken**2 + growth) + taken + 1e-300)
+        return owed + self.factor * growth / (np.sqrt(taken**2 + growth) + taken + 1e-300)
 
     def fresh(self, dt: float) -> Array:
         """What dry walls take in a step, in which they are uncovered at a steady rate."""
-        return 8 / 3 * self.coefficient * np.sqrt(dt) + 2 * self.spurt
+        return 8 / 3 * self.factor * self.coefficient * np.sqrt(dt) + 2 * self.spurt
+
+    def withheld(self, dt: float, uncovered: Array, leak: Array) -> Array:
+        """What the factor has kept back in a step, in which this share was `uncovered` and the walls took `leak`."""
+        if (self.factor == 1).all():
+            return np.zeros_like(leak)
+        ours, plain = (law.capacity(dt) + law.fresh(dt) * uncovered for law in (self, self._replace(factor=np.ones(1))))
+        return (plain - ours) * np.divide(leak, ours, out=np.ones_like(leak), where=ours > 0)
 
     def clock(self) -> Array:
         """How long the wet walls would have needed to take what they have."""

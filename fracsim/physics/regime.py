@@ -39,7 +39,7 @@ def grain_regime(grain: _Grain, fluid: _Fluid, gravity: float, inertia: bool) ->
     """One grain that sinks or rises."""
     weight = abs(grain.density - fluid.density) * gravity
     law = (grain.diameter, fluid.consistency, fluid.flow_index, fluid.yield_stress)
-    speed = drag.inertial_speed(weight, 0.0, *law, fluid.density) if inertia else drag.slip_speed(weight, 0.0, *law)
+    speed = drag.settling_speed(weight, 0.0, *law, fluid.density, inertia)
     return GrainRegime(float(speed), float(drag.particle_reynolds(speed, *law, fluid.density)))
 
 

@@ -48,10 +48,17 @@ def export_csv(
 ) -> None:
     """Write the time series, or with `time` (in seconds) the nearest frame, one row for each cell."""
     stages, rows = stage_names(result), result["time"]
-    names = [name for name, data in result.data_vars.items() if ("x" in data.dims) == (time is not None)]
+    names = [
+        name
+        for name, data in result.data_vars.items()
+        if "time" in data.dims and ("x" in data.dims) == (time is not None)
+    ]
     if time is not None:
         index = frame_index(result, time)
-        result, names = result.isel(time=index), ["x", "z", *names]
+        result, names = (
+            result.isel(time=index),
+            ["x", "z", *(name for name in ("depth", "closure_stress") if name in result), *names],
+        )
         rows, stages = result["width"], [stages[index]] * result["width"].size
     columns: dict[str, Any] = {}
     for name in ("time", *names):

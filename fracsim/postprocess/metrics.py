@@ -1,6 +1,6 @@
 """The key figures of a run, from its time series and attributes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -42,6 +42,15 @@ FIGURES = {
     "proppant_balance": KeyFigure("1", "greatest error in the proppant's balance", "number"),
     "top_reached_time": KeyFigure("s", "time at which the top of the grid was reached", "time"),
     "bottom_reached_time": KeyFigure("s", "time at which the bottom of the grid was reached", "time"),
+    **{name: _like(name) for name in ("connected_length", "connected_area", "connected_conductivity")},
+    "dimensionless_conductivity": KeyFigure("1", "dimensionless conductivity", "number"),
+    "skin": KeyFigure("1", "skin", "number"),
+    "effective_well_radius": KeyFigure("m", "effective well radius", "length"),
+    "peak_surface_pressure": KeyFigure("Pa", "peak surface pressure", "pressure"),
+    "peak_hydraulic_power": KeyFigure("W", "peak hydraulic power", "power"),
+    **{name: _like(name) for name in ("well_proppant_mass", "overflush")},
+    "pressure_misfit": KeyFigure("Pa", "RMS of the computed pressure less the measured", "pressure"),
+    "pressure_bias": KeyFigure("Pa", "mean of the computed pressure less the measured", "pressure"),
 }
 
 
@@ -58,6 +67,25 @@ def peak_pressure(series: Mapping[Any, Any], attrs: Mapping[Any, Any], name: str
     datum = np.interp(times[top] if np.isnan(time) else time, times[first:], (well - values)[first:])
     between = attrs.get("peak_well_pressure", -np.inf) - datum
     return (float(time), float(between)) if between > values[top] else (float(times[top]), float(values[top]))
+
+
+def like_measured(series: Mapping[Any, Any], attrs: Mapping[Any, Any]) -> Any:
+    """The computed pressure at the record's gauge, in each frame. None if there is no gauge, or no well up to it."""
+    if attrs.get("measured_at") == "bottomhole":
+        return np.asarray(series["well_pressure"]) + np.asarray(series.get("perforation_friction", 0.0))
+    return np.asarray(series["surface_pressure"]) if "measured_at" in attrs and "surface_pressure" in series else None
+
+
+def _misfit(series: Mapping[Any, Any], attrs: Mapping[Any, Any]) -> dict[str, float]:
+    """Over the frames from the start-up to closure, as far as the gauge was read."""
+    if (computed := like_measured(series, attrs)) is None:
+        return {}
+    times, (first, last) = np.asarray(series["time"]), attrs["measured_times"]
+    counted = (times > 0) & (times >= max(first, attrs.get("start_up_time", 0)))
+    error = (computed - np.asarray(series["measured_pressure"]))[
+        counted & (times <= min(last, attrs.get("closure_time", last)))
+    ]
+    return {"pressure_misfit": np.sqrt(np.mean(error**2)), "pressure_bias": error.mean()} if error.size else {}
 
 
 def figures(series: Mapping[Any, Any], attrs: Mapping[Any, Any]) -> dict[str, float]:
@@ -78,12 +106,32 @@ def figures(series: Mapping[Any, Any], attrs: Mapping[Any, Any]) -> dict[str, fl
         found["peak_net_pressure"] = peak_pressure(series, attrs, "net_pressure")[1]
     found["slurry_balance"] = imbalance("fracture_volume", "injected_volume", "leaked_volume", "outflow_volume")
     found["proppant_balance"] = imbalance("proppant_volume", "injected_proppant", "outflow_proppant")
-    return {name: float(value) for name, value in found.items()}
+    if "surface_pressure" in series:
+        in_well = np.abs(get("pumped_proppant") - get("well_proppant") - get("injected_proppant")).max()
+        found["proppant_balance"] = max(found["proppant_balance"], in_well / (get("pumped_proppant")[-1] or 1))
+        if np.isnan(found["peak_surface_pressure"]):  # the run has not ended, or has not passed its start-up
+            found["peak_surface_pressure"] = get("surface_pressure").max()
+            found["peak_hydraulic_power"] = (get("surface_pressure") * get("rate")).max()
+    return {name: float(value) for name, value in (found | _misfit(series, attrs)).items()}
 
 
 def key_figures(result: "xr.Dataset") -> dict[str, float]:
     """What a run came to, in SI units. An event that did not happen is NaN."""
     return figures(result, result.attrs)
+
+
+def _production_rows(found: dict[str, float], say: Callable[[str], str]) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = []
+    if found["connected_area"] > 0:
+        size = f"length {say('connected_length')}, area {say('connected_area')}"
+        rows.append(("connected", f"{size}, mean conductivity {say('connected_conductivity')}"))
+    elif found["connected_area"] == 0:
+        rows.append(("connected", "none"))
+    if not np.isnan(found["skin"]):
+        worth = f"C_fD {say('dimensionless_conductivity')}, skin {say('skin')}"
+        rows.append(("production", f"{worth}, effective well radius {say('effective_well_radius')}"))
+        rows.append(("", "for a vertical well in pseudo-radial Darcy flow, with the connected pack even over the pay"))
+    return rows
 
 
 def summary_rows(series: Mapping[Any, Any], attrs: Mapping[Any, Any], units: str) -> list[tuple[str, ...]]:
@@ -99,7 +147,7 @@ def summary_rows(series: Mapping[Any, Any], attrs: Mapping[Any, Any], units: str
     rows: list[tuple[str, ...]] = [("status", f"{attrs['status']} (t = {say('end_time')})")]
     if "chosen_grid_keys" in attrs:
         grid = yaml.load(attrs["case"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))["grid"]
-        rows.append(("grid", show_grid(**grid, chosen=attrs["chosen_grid_keys"].split(), system=units)))
+        rows.append(("grid", show_grid(grid, attrs["chosen_grid_keys"].split(), units)))
     if "net_pressure" in series:
         screen_out, closure = "none", "not yet"
         if attrs["screen_out"] != "none":
@@ -110,6 +158,15 @@ def summary_rows(series: Mapping[Any, Any], attrs: Mapping[Any, Any], units: str
             closure = f"at t = {say('closure_time')}, {wait} after shut-in"
         rows += [("screen-out", screen_out), ("closure", closure), ("peak net pressure", say("peak_net_pressure"))]
     rows.append(("peak well pressure", say("peak_well_pressure")))
+    if "surface_pressure" in series:
+        rows.append(
+            ("peak at the surface", f"{say('peak_surface_pressure')}, {say('peak_hydraulic_power')} of hydraulic power")
+        )
+        rows.append(("well", f"{say('well_proppant_mass')} of proppant left in it, overflush {say('overflush')}"))
+    if not np.isnan(f["pressure_misfit"]):
+        rows.append(
+            ("computed less measured", f"{say('pressure_misfit')} RMS, mean {say('pressure_bias')}, up to closure")
+        )
     if f["injected_volume"]:
         rows.append(("efficiency", f"{say('efficiency')} at the end of pumping"))
     rows.append(
@@ -127,6 +184,7 @@ def summary_rows(series: Mapping[Any, Any], attrs: Mapping[Any, Any], units: str
         rows.append(("propped", size))
         rows.append(("proppant per area", f"{say('mean_proppant_per_area')} where propped"))
         rows.append(("conductivity", f"{say('mean_conductivity')} where propped"))
+        rows += _production_rows(f, say)
     slurry = f"{last('injected_volume')} injected, {last('fracture_volume')} held, {last('leaked_volume')} leaked off"
     solids = f"{last('injected_proppant')} ({say('injected_proppant_mass')}) injected, {last('proppant_volume')} held"
     rows.append(("slurry", f"{slurry}, {last('outflow_volume')} out"))

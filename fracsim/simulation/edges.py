@@ -1,5 +1,6 @@
 """Watch for a growing fracture that reaches an edge of its grid. This only keeps notes."""
 
+from ..case.schema import Keys
 from ..core.history import History
 from ..core.state import State
 from ..display import show
@@ -8,9 +9,9 @@ from .step import Simulation
 TIMES = {"top": "top_reached_time", "bottom": "bottom_reached_time"}
 _FRONT = 0.5  # the exposure at the front
 _TOUCH = 1e-6  # of the height, so that 100 ft touches the top of 30.48 m
-_MENDS = {
-    "top": "Raise grid.height",
-    "bottom": "Raise grid.height and move the inlets and the layers up by as much",
+_MENDS = {  # with heights, and with depths
+    "top": ("Raise grid.height", "Give a shallower grid.top and a larger grid.height"),
+    "bottom": ("Raise grid.height and move the inlets and the layers up by as much", "Give a larger grid.height"),
 }
 
 
@@ -27,10 +28,11 @@ def watch(simulation: Simulation, before: State, after: State) -> None:
             setattr(after.history, TIMES[edge], before.time + (after.time - before.time) * (_FRONT - was) / (now - was))
 
 
-def warnings(history: History) -> list[str]:
+def warnings(keys: Keys, history: History) -> list[str]:
+    by_depth = any(inlet.top is not None for inlet in keys.inlets or ())
     return [
         f"The fracture reaches the {edge} of the grid at t = {show(time, 'time', 'si')}, and is held there as "
-        f"by a perfect barrier. {_MENDS[edge]}, unless the rock has such a barrier."
+        f"by a perfect barrier. {_MENDS[edge][by_depth]}, unless the rock has such a barrier."
         for edge, name in TIMES.items()
         if (time := getattr(history, name))
     ]

@@ -35,8 +35,14 @@ def is_starting_up(simulation: Simulation, before: State, after: State) -> bool:
     return _in_start_up(simulation, before, after) and (unresolved or after.well_pressure < before.well_pressure)
 
 
-def note_pressure(state: State, pressure: float, time: float | None = None) -> None:
+def note_pressure(simulation: Simulation, state: State, pressure: float, time: float | None = None) -> None:
+    """Keep the peaks, given a well pressure at this state or at a `time` in the step before it."""
     history = state.history
+    if simulation.hydraulics:
+        losses = simulation.losses(state)
+        surface, peak = pressure + losses.total, history.peak_surface_pressure
+        history.peak_surface_pressure = surface if peak is None else max(surface, peak)
+        history.peak_hydraulic_power = max(surface * losses.rate, history.peak_hydraulic_power or 0.0)
     if history.peak_well_pressure is None or pressure > history.peak_well_pressure:
         history.peak_well_pressure, history.peak_time = pressure, time or state.time
 
@@ -50,11 +56,11 @@ def _watch_pressure(simulation: Simulation, before: State, after: State) -> None
         (after.history.opened_at or 0.0) + _START_UP * simulation.case.pump.pumping_times.sum(),
     )
     pressures = [simulation.well_pressure(state) for state in (before, after)]
-    note_pressure(after, pressures[1])
+    note_pressure(simulation, after, pressures[1])
     if simulation.starts_shut and history.start_up_time is None:
         history.start_up_time = min(end, after.time)
     if simulation.starts_shut and before.time < end <= after.time and before.width.any():
-        note_pressure(after, float(np.interp(end, [before.time, after.time], pressures)), end)
+        note_pressure(simulation, after, float(np.interp(end, [before.time, after.time], pressures)), end)
 
 
 def _caked(simulation: Simulation, state: State, way: int) -> Array:

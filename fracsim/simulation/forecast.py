@@ -10,8 +10,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..case.advice import Channel
-from ..case.gridchoice import Extent, aligned_rows, first_zone
+from ..case.depths import between_depths, inlet_depths
+from ..case.gridchoice import Extent, aligned_rows, depth_bounds, first_zone, lined_up
 from ..case.load import Case
+from ..case.profile import depth_of, profile
 from ..core.history import History
 from ..core.state import State
 from ..output.files import Signals
@@ -24,7 +26,9 @@ _FEWEST_COLUMNS = 12  # or the trial is made again on smaller cells
 _ROOM = 3  # a trial grid's length over the length that is expected
 _ZONE_ROWS, _FRACTURE_ROWS, _MOST_ROWS = 4, 8, 40  # half of what a chosen grid has
 _STEP_SCALE = 2.0
-_MOST_TRIALS = 5
+_MOST_TRIALS = 6
+_HEADROOM = 0.3  # of the fracture's height: what a chosen height leaves above it and below it
+_LEAST_FILL = 0.3  # of a trial's height, or the trial is made again on a lower grid
 _MOST_STEPS = 4000  # in a trial. A limit on the time would make the grid depend on the machine.
 _TYPICAL_WIDTH = 3e-3  # m, for the first guess
 # The fracture has ceased to grow once it gains less than this share while the clock runs on by this factor.
@@ -38,6 +42,7 @@ class Forecast(NamedTuple):
     channel: Channel  # at the well, before any screen-out
     history: History
     fault: str  # why the run ended early, if it did. The length is then extrapolated.
+    depths: tuple[float, float]  # of the grid's top and bottom, where its height is to be chosen
 
 
 def growth_to_come(case: Case, state: State) -> float:
@@ -46,15 +51,37 @@ def growth_to_come(case: Case, state: State) -> float:
     return float(min((total / max(state.injected.sum(), 1e-9 * total)) ** _GROWTH_POWER, _MOST_GROWTH))
 
 
-def _first_guess(case: Case) -> Extent:
-    """The fracture that holds the volume at a typical width, less what the rock at the inlets takes."""
-    keys, pump = case.keys, case.pump
-    lost = np.pi * keys.rock.leakoff * pump.pumping_times.sum() ** 0.5 + 2 * keys.rock.spurt
-    area = pump.between(0, pump.duration).slurry / case.wings / (_TYPICAL_WIDTH + lost)
-    height = min(keys.grid.height, 1.5 * first_zone(keys))
-    if keys.fracture.model == "planar":
+def _first_area(case: Case) -> float:
+    """That of a wing which holds the volume at a typical width, less what the rock at the inlets takes."""
+    rock, pump = profile(between_depths(case.keys, *inlet_depths(case.keys))), case.pump
+    lost = np.pi * rock.rows("leakoff", 1) * pump.pumping_times.sum() ** 0.5 + 2 * rock.rows("spurt", 1)
+    return pump.between(0, pump.duration).slurry / case.wings / (_TYPICAL_WIDTH + lost.item())
+
+
+def _first_guess(case: Case, area: float) -> Extent:
+    height = min(case.keys.grid.height, 1.5 * first_zone(case.keys))
+    if case.keys.fracture.model == "planar":
         height = min(height, 1.6 * area**0.5)  # that of a half circle
     return Extent(area / height, height)
+
+
+def spanning(case: Case, top: float, bottom: float) -> Case:
+    """A case whose height is to be chosen, on a grid between these depths or as near as it may be."""
+    least, most = depth_bounds(case.keys, "top" not in (case.chosen or case.keys.grid.left_out))
+    top = least if "top" not in (case.chosen or case.keys.grid.left_out) else max(top, least)
+    return case.on_grid(case.keys.grid.model_copy(update={"top": top, "height": min(bottom, most) - top}))
+
+
+def _depths_around(simulation: Simulation, state: State) -> tuple[float, float]:
+    """The depths that leave this fracture room. An edge that it has reached moves out by the grid's height."""
+    keys, mesh = simulation.case.keys, simulation.mesh
+    rows = np.flatnonzero(mesh.cells(state.footprint.exposure).max(axis=0) > 0.1)
+    first, last = inlet_depths(keys)
+    top = min(float(depth_of(keys, mesh.dz * (rows.max(initial=0) + 1))), first)
+    bottom = max(float(depth_of(keys, mesh.dz * rows.min(initial=mesh.nz))), last)
+    room = _HEADROOM * (bottom - top)
+    above, below = (keys.grid.height if row in rows else room for row in (mesh.nz - 1, 0))
+    return lined_up(keys, top - above, bottom + below)
 
 
 def _coarse(case: Case, size: Extent) -> Case:
@@ -98,18 +125,30 @@ def _trial(case: Case, signals: Signals) -> tuple[Forecast, bool]:
     measures = simulation.extent(state)
     length = measures["half_length"] * (growth_to_come(case, state) if fault else 1)
     size = Extent(float(length) or _COLUMNS * mesh.dx, float(measures["fracture_height"]) or channel.height)
-    return Forecast(size, channel, state.history, fault), edges.at_far_end(simulation, state)
+    return Forecast(size, channel, state.history, fault, _depths_around(simulation, state)), edges.at_far_end(
+        simulation, state
+    )
 
 
 def forecast(case: Case) -> Forecast | None:
     """What a coarse run of an `elastic` or a `planar` case comes to. None if nothing is pumped."""
     if not case.pump.pumping_times.any():
         return None
-    size = _first_guess(case)
+    area, chooses_height = _first_area(case), not case.keys.grid.height
+    if chooses_height:
+        top, bottom = inlet_depths(case.keys)
+        reach = max(0.8 * area**0.5, _HEADROOM * (bottom - top))
+        case = spanning(case, top - reach, bottom + reach)
+    size = _first_guess(case, area)
     with Signals() as signals, threadpool_limits(1):
         for _ in range(_MOST_TRIALS):
-            found, outgrown = _trial(_coarse(case, size), signals)
-            if not outgrown and (found.fault or found.size.length * _COLUMNS >= _FEWEST_COLUMNS * size.length):
+            found, again = _trial(_coarse(case, size), signals)
+            again |= not found.fault and found.size.length * _COLUMNS < _FEWEST_COLUMNS * size.length
+            if chooses_height:
+                tried, case = case.keys.grid.height, spanning(case, *found.depths)
+                reached = found.history.top_reached_time or found.history.bottom_reached_time
+                again |= case.keys.grid.height > tried * 1.01 if reached else found.size.height < _LEAST_FILL * tried
+            if not again:
                 break
             size = found.size
     return found

@@ -1,32 +1,52 @@
 """From the solver's state to the variables and the attributes of the output."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from .. import __version__
 from ..arrays import Array
+from ..case.profile import closure_stress, depth_of
 from ..core.mesh import EAST, NORTH
 from ..core.state import State
 from ..core.widths import WET
 from ..errors import RunError
 from ..output.variables import FORMAT_VERSION
-from ..physics.drag import pack_permeability
-from . import edges, validity
-from .propped import propped_size
+from . import edges, production, validity
+from .propped import pack_permeabilities, propped_sizes
 from .step import Simulation
 
 Frame = dict[str, Any]
-_EVENTS = ("screen_out_time", "screen_out_x", "screen_out_z", "closure_time", "pump_stop_time", "max_pressure_time")
-_EXTREMES = ("shut_in_time", "efficiency_at_shut_in", "peak_well_pressure", "peak_time", "start_up_time")
+_EVENTS: tuple[str, ...] = ("screen_out_time", "screen_out_x", "screen_out_z", "closure_time", "pump_stop_time")
+_EVENTS += ("max_pressure_time", "max_surface_pressure_time")
+_EXTREMES: tuple[str, ...] = (
+    "shut_in_time",
+    "efficiency_at_shut_in",
+    "peak_well_pressure",
+    "peak_time",
+    "start_up_time",
+)
+_EXTREMES += ("peak_surface_pressure", "peak_hydraulic_power")
+_MOST_SAMPLES = 20_000  # of a record's pressure
 _COUNTS = ("steps", "rejected_steps", "linear_solves")
 
 
-def coordinates(simulation: Simulation) -> dict[str, Array]:
-    keys, mesh = simulation.case.keys, simulation.mesh
+def constants(simulation: Simulation) -> dict[str, Array]:
+    """The coordinates, and the variables that do not change with time."""
+    keys, mesh, measured = simulation.case.keys, simulation.mesh, simulation.case.measured
     names = {"fluid": list(keys.fluids), "proppant": list(keys.proppants)}
-    return {"z": mesh.z, "x": mesh.x} | {key: np.array(known) for key, known in names.items() if known}
+    found = {"z": mesh.z, "x": mesh.x} | {key: np.array(known) for key, known in names.items() if known}
+    if keys.fracture.grows:
+        found["closure_stress"] = closure_stress(keys)
+    if keys.grid.top is not None:
+        found["depth"] = np.asarray(depth_of(keys, mesh.z))
+    if measured:
+        times, kept = np.unique(measured.time, return_index=True)
+        every = -(-times.size // _MOST_SAMPLES)
+        found |= {"record_time": times[::every], "recorded_pressure": measured.pressure[kept[::every]]}
+    return found
 
 
 def _ratio(above: Array, below: Array) -> Array:
@@ -57,8 +77,7 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
     if phi.max() > limit * (1 + 1e-9):
         raise RunError(f"the proppant exceeds its packing limit at t = {state.time:.6g} s; this is a fault of fracsim")
     phi = np.minimum(phi, limit)  # rounding alone
-    proppants = simulation.case.keys.proppants.values()
-    permeability = np.array([grain.permeability or pack_permeability(grain.diameter, limit) for grain in proppants])
+    permeability, embedment = pack_permeabilities(simulation.case.keys), simulation.case.keys.rock.embedment
     pack = solids / limit * (each @ (1 / grains["diameter"]) >= limit)
     fluids = np.maximum(mesh.cells(state.fluids), 0)
     fields = {
@@ -66,7 +85,8 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
         "proppant_mass_per_area": each @ grains["density"],
         "propped_width": pack,
         # Permeability goes as d², so this is the mix of Sauter's mean diameter.
-        "conductivity": pack * _ratio(solids, each @ permeability**-0.5) ** 2,
+        "conductivity": np.maximum(pack - 2 * embedment, 0)
+        * _ratio(solids, (each / np.sqrt(permeability)).sum(axis=-1)) ** 2,
         "concentration_by_fluid": _ratio(fluids, fluids.sum(axis=-1, keepdims=True))
         * ((1 - phi) * (width > 0))[..., None],
     }
@@ -77,16 +97,8 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
 
 def _sizes(simulation: Simulation, state: State, fields: Frame) -> Frame:
     mesh, wings, created = simulation.mesh, simulation.case.wings, simulation.extent(state)
-    length, height, area = propped_size(fields["propped_width"], fields["wetted"], mesh)
-    per_area = mesh.area / area if area else 0.0
-    sizes = created | {
-        "created_area": wings * created["created_area"],
-        "propped_length": min(length, created["half_length"]),
-        "propped_height": height,
-        "propped_area": wings * area,
-        "mean_proppant_per_area": per_area * fields["proppant_mass_per_area"][fields["propped_width"] > 0].sum(),
-        "mean_conductivity": per_area * fields["conductivity"].sum(),
-    }
+    sizes = created | {"created_area": wings * created["created_area"]}
+    sizes |= propped_sizes(fields, created["half_length"], mesh, wings)
     return sizes if simulation.elastic else sizes | {"width_factor": state.footprint.factor}
 
 
@@ -110,6 +122,8 @@ def _budgets(simulation: Simulation, state: State) -> Frame:
         "leaked_by_fluid": lost[:count],
         "outflow_by_fluid": outflow[:count],
     }
+    if any(fluid.breaks_to for fluid in simulation.case.keys.fluids.values()):
+        series["broken_by_fluid"] = wings * state.broken
     if held.size:
         series.update(
             volume_by_proppant=held, injected_by_proppant=injected[count:], outflow_by_proppant=outflow[count:]
@@ -117,48 +131,92 @@ def _budgets(simulation: Simulation, state: State) -> Frame:
     return series
 
 
-def _well(simulation: Simulation, state: State) -> Frame:
-    rate, fraction, segment = simulation.case.pump.at(state.time)
-    stop = state.history.pump_stop_time
-    if (stop is not None and state.time > stop) or rate == 0:
-        rate = fraction = 0.0
-    density = simulation.materials.grains["density"][segment["proppant"]] if fraction else 0.0
+def _loading(simulation: Simulation, fraction: float, proppant: int) -> float:
+    return fraction and simulation.materials.grains["density"][proppant] * fraction / (1 - fraction)
+
+
+def _inlet(simulation: Simulation, state: State) -> Frame:
+    rate, (fraction, _, proppant) = simulation.rate(state), simulation.tubing.at_inlet(state.time)
     series = {
-        "stage": segment["stage"] + 1,
+        "stage": simulation.case.pump.at(state.time)[2]["stage"] + 1,
         "rate": rate,
-        "inlet_concentration": fraction,
-        "inlet_loading": density * fraction / (1 - fraction),
+        "inlet_concentration": fraction * (rate > 0),
+        "inlet_loading": _loading(simulation, fraction * (rate > 0), proppant),
         "well_pressure": simulation.well_pressure(state),
     }
     if simulation.elastic:
-        series["net_pressure"] = state.well_pressure - simulation.model.closure_stress(
-            simulation.boundaries.well_height
-        )
+        closure = simulation.model.closure_stress(simulation.boundaries.well_height)
+        series["net_pressure"] = state.well_pressure - closure
+    if measured := simulation.case.measured:
+        series["measured_pressure"] = np.interp(state.time, measured.time, measured.pressure)
     return series
+
+
+def _well(simulation: Simulation, state: State) -> Frame:
+    if not simulation.hydraulics:
+        return {}
+    clock, losses, density = (
+        simulation.pump_clock(state),
+        simulation.losses(state),
+        simulation.materials.grains["density"],
+    )
+    pumped, held = simulation.case.pump.between(0, clock), simulation.tubing.contents(clock)
+    _, fraction, segment = simulation.case.pump.at(state.time)
+    return {
+        "surface_pressure": simulation.well_pressure(state) + losses.total,
+        "pipe_friction": losses.pipe_friction,
+        "perforation_friction": losses.perforation_friction,
+        "hydrostatic_head": losses.head,
+        "surface_loading": _loading(simulation, fraction * (simulation.rate(state) > 0), segment["proppant"]),
+        "pumped_proppant": pumped.proppants.sum(),
+        "pumped_proppant_mass": pumped.proppants @ density,
+        "well_proppant": held.proppants.sum(),
+        "well_proppant_mass": held.proppants @ density,
+        "overflush": simulation.tubing.overflush(clock),
+        "pumped_by_fluid": pumped.fluids,
+        "well_by_fluid": held.fluids,
+    }
 
 
 def frame(simulation: Simulation, state: State) -> Frame:
     """The values of every variable at one time. `time` comes last."""
     fields = _flow_fields(simulation, state) | _content_fields(simulation, state)
     values = {name: field.T for name, field in fields.items()} | _sizes(simulation, state, fields)
-    values |= _well(simulation, state) | _budgets(simulation, state) | {"time": state.time}
+    values |= _inlet(simulation, state) | _well(simulation, state) | _budgets(simulation, state) | {"time": state.time}
     for name, value in values.items():
         if not np.isfinite(value).all():
             raise RunError(f"{name} is not finite at t = {state.time:.6g} s; this is a fault of fracsim")
     return values
 
 
+def completed(simulation: Simulation, old: Frame) -> Frame:
+    """A frame of an earlier release, with the series that it lacks."""
+    fields = {name: values.T for name, values in old.items() if np.ndim(values) == 2}
+    sizes = propped_sizes(fields, float(old["half_length"]), simulation.mesh, simulation.case.wings)
+    if measured := simulation.case.measured:
+        sizes["measured_pressure"] = float(np.interp(old["time"], measured.time, measured.pressure))
+    return sizes | old
+
+
 def job_attributes(simulation: Simulation) -> dict[str, Any]:
     """The attributes that do not change during a run."""
     case = simulation.case
-    return {
+    attrs = {
         "title": case.name,
         "format_version": FORMAT_VERSION,
         "fracsim_version": __version__,
         "wings": case.wings,
         "case": case.to_yaml(),
         "stage_names": json.dumps(case.stage_names),
-    } | ({"chosen_grid_keys": " ".join(case.chosen)} if case.chosen else {})
+    }
+    if case.chosen:
+        attrs["chosen_grid_keys"] = " ".join(case.chosen)
+    if case.keys.well:
+        attrs["well_volume"] = simulation.tubing.volume
+    if case.measured:
+        attrs["measured_at"] = "surface" if case.measured.at_surface else "bottomhole"
+        attrs["measured_times"] = case.measured.time[[0, -1]]
+    return attrs
 
 
 def _noted(state: State, *names: str) -> dict[str, Any]:
@@ -177,4 +235,9 @@ def events(state: State) -> dict[str, Any]:
 def closing_attributes(simulation: Simulation, state: State, cautions: list[str]) -> dict[str, Any]:
     """The attributes that are added when a run ends."""
     counts = {name: int(getattr(state.history, name)) for name in _COUNTS} | {"steps_with_held_closure": 0}
-    return counts | _noted(state, *_EXTREMES) | {"warnings": "\n".join(cautions + validity.warnings(simulation, state))}
+    found, warnings = counts | _noted(state, *_EXTREMES), cautions + validity.warnings(simulation, state)
+    with suppress(RunError):  # a run that failed on its last frame has said so
+        last = frame(simulation, state)
+        found |= production.figures(simulation.case.keys, last)
+        warnings += production.warnings(simulation.case.keys, last)
+    return found | {"warnings": "\n".join(warnings)}

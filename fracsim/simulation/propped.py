@@ -1,9 +1,12 @@
-"""The size of what is propped, to a fraction of a cell."""
+"""What is propped, to a fraction of a cell; how well it conducts; and how much of it reaches an inlet."""
 
 import numpy as np
 
 from ..arrays import Array
-from ..core.mesh import Mesh
+from ..case.profile import closure_stress, profile
+from ..case.schema import Keys, Proppant
+from ..core.mesh import EAST, Mesh
+from ..physics.drag import pack_permeability
 
 _FRONT = 0.5  # the exposure at the front
 
@@ -18,9 +21,58 @@ def _shares_along(pack: Array, exposure: Array) -> Array:
     return np.divide(pack[1:-1], np.maximum(behind, pack[1:-1]), out=np.zeros_like(behind), where=pack[1:-1] > 0)
 
 
-def propped_size(pack: Array, exposure: Array, mesh: Mesh) -> tuple[float, float, float]:
-    """The length, the greatest height and the area of one wing, from its propped widths as [column, row]."""
-    along, up = _shares_along(pack, exposure), _shares_along(pack.T, exposure.T).T
-    shares = np.minimum(np.minimum(along, up), exposure)
-    reach = (np.arange(mesh.nx)[:, None] + np.minimum(along, exposure)) * (pack > 0)
-    return mesh.dx * reach.max(), mesh.dz * np.minimum(up, exposure).sum(axis=1).max(), mesh.area * shares.sum()
+def _shares(pack: Array, exposure: Array) -> tuple[Array, Array]:
+    """Along x, and along z."""
+    return np.minimum(_shares_along(pack, exposure), exposure), np.minimum(
+        _shares_along(pack.T, exposure.T).T, exposure
+    )
+
+
+def _joined_to_inlets(conducts: Array, mesh: Mesh) -> Array:
+    if not (conducts[0] & (mesh.span[mesh.well, EAST] > 0)).any():
+        return np.zeros_like(conducts)
+    from scipy import ndimage
+
+    labels = ndimage.label(conducts)[0]
+    return conducts & np.isin(labels, labels[0, mesh.span[mesh.well, EAST] > 0])
+
+
+def propped_sizes(fields: dict[str, Array], half_length: float, mesh: Mesh, wings: int) -> dict[str, float]:
+    """The time series of what is propped and what is connected, from a frame's fields as [column, row]."""
+    pack, conductivity = fields["propped_width"], fields["conductivity"]
+    along, up = _shares(pack, fields["wetted"])
+    reach, shares = mesh.dx * (np.arange(mesh.nx)[:, None] + along), np.minimum(along, up)
+
+    def over(cells: Array) -> tuple[float, float, float, float]:
+        count = shares[cells].sum()
+        means = (field[cells].sum() / (count or np.inf) for field in (conductivity, fields["proppant_mass_per_area"]))
+        return min(reach[cells].max(initial=0), half_length), wings * mesh.area * count, next(means), next(means)
+
+    names = ("propped_length", "propped_area", "mean_conductivity", "mean_proppant_per_area")
+    connected = ("connected_length", "connected_area", "connected_conductivity")
+    return (
+        dict(zip(names, over(pack > 0), strict=True))
+        | dict(zip(connected, over(_joined_to_inlets(conductivity > 0, mesh)), strict=False))
+        | {"propped_height": mesh.dz * up.sum(axis=1).max()}
+    )
+
+
+def stress_on_pack(keys: Keys) -> Array:
+    """In each row: the closure stress, less the flowing pressure in production, or else less the pore pressure."""
+    pressure = (
+        keys.production.flowing_pressure if keys.production else profile(keys).rows("shown_pore_pressure", keys.grid.nz)
+    )
+    return closure_stress(keys) - pressure
+
+
+def pack_permeabilities(keys: Keys) -> Array:
+    """As [row, proppant]. A table is linear in the logarithm of the permeability, and its ends hold beyond it."""
+    stress, limit = stress_on_pack(keys), keys.physics.suspension.packing_limit
+
+    def of(grain: Proppant) -> Array:
+        if isinstance(grain.permeability, tuple):
+            stresses, values = np.transpose(grain.permeability)
+            return np.exp(np.interp(stress, stresses, np.log(values)))
+        return np.full(stress.size, grain.permeability or pack_permeability(grain.diameter, limit))
+
+    return np.array([grain.retained * of(grain) for grain in keys.proppants.values()]).reshape(-1, stress.size).T

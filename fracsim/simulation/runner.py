@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,7 @@ from ..core.widths import PhysicalStop
 from ..errors import CaseError, RunError
 from ..output.checkpoint import Checkpoint, checkpoint_path, read_checkpoint, write_checkpoint
 from ..output.files import Signals, sole_writer, target_path
-from ..output.netcdf import OutputFile, read_series
+from ..output.netcdf import Kept, OutputFile, read_series
 from . import edges, frames, sizing
 from .step import Simulation
 from .stepper import advance, within
@@ -68,7 +69,8 @@ class _Run:
         attrs = frames.job_attributes(simulation) | self._events | {"status": "running"}
         if isinstance(self._output, OutputFile) and not self._frames:
             checkpoint_path(self._output.path).unlink(missing_ok=True)
-        self._output.create(frames.coordinates(simulation), attrs, frames.frame(simulation, state), self._frames)
+        kept = Kept(self._frames, partial(frames.completed, simulation))
+        self._output.create(frames.constants(simulation), attrs, frames.frame(simulation, state), kept)
         self._frames = self._written = max(self._frames, 1)  # as of the present state, and in all
         self._checkpoint()
 

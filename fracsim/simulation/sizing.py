@@ -1,9 +1,10 @@
 """Fill in what a case leaves out of its grid, from a forecast of the fracture."""
 
+from ..case.depths import inlet_depths
 from ..case.gridchoice import LENGTH_MARGIN, Extent, choose_grid
 from ..case.load import Case
 from ..core.state import State
-from .forecast import Forecast, forecast, growth_to_come
+from .forecast import Forecast, forecast, growth_to_come, spanning
 from .step import Simulation
 
 _SCREEN_OUT_MARGIN = 2.0  # on finer cells the tip may screen out later, or not at all
@@ -13,6 +14,8 @@ def sized_by(case: Case, expected: Forecast | None) -> Case:
     """The case on a whole grid that suits this forecast."""
     if not case.keys.grid.left_out:
         return case
+    if not case.keys.grid.height:
+        case = spanning(case, *(expected.depths if expected else inlet_depths(case.keys)))
     if expected is None:  # nothing is pumped, so any grid will do
         return case.on_grid(choose_grid(case.keys, Extent(case.keys.grid.height, case.keys.grid.height)))
     screened = (expected.history.screen_out_time, expected.history.pump_stop_time) != (None, None)
@@ -28,5 +31,6 @@ def lengthened(simulation: Simulation, state: State) -> Case:
     """The case on a longer grid, after its fracture has reached the far end of a chosen one."""
     case, measures = simulation.case, simulation.extent(state)
     size = Extent(case.keys.grid.length * growth_to_come(case, state), measures["fracture_height"])
-    as_written = case.keys.model_copy(update={"grid": case.keys.grid.model_copy(update=dict.fromkeys(case.chosen, 0))})
+    again = {key: 0 for key in case.chosen if key in ("length", "nx", "nz")}
+    as_written = case.keys.model_copy(update={"grid": case.keys.grid.model_copy(update=again)})
     return case.on_grid(choose_grid(as_written, size))

@@ -17,12 +17,16 @@ from ..flow.boundaries import Boundaries
 from ..flow.pressure import PressureSolver
 from ..flow.slurry import mix_fluids
 from ..fracture import front
+from ..transport.breaking import Breaking
 from ..transport.step import Transport
+from ..well.hydraulics import Hydraulics, Losses
+from ..well.tubing import Tubing
 
 # Cells that may be crossed in one step: by the fronts in the slurry, and by the slurry as a whole.
 _FRONT_COURANT = 1.5
 _BULK_COURANT = 10.0
 _SQUEEZE = 0.012  # the rise of φ in one step, as the walls close
+_SLIGHT_SQUEEZE = 0.1  # of that rise, and of the proppant: less of either counts for less
 _TRACE_LAYER = 0.1  # of a layer of the finest grains
 
 
@@ -43,8 +47,8 @@ def _squeeze(state: State, width: Array) -> float:
     A cell that went from mobile to packed in one step would draw in slurry whose sand it has no room for.
     """
     rise = state.solids * np.maximum(state.width - width, 0) / (state.width * width + 1e-300)
-    squeezed = state.solids @ np.minimum(rise / (0.1 * _SQUEEZE), 1)
-    return float(np.sqrt(state.solids @ rise**2 / (squeezed + 0.1 * state.solids.sum() + 1e-300)))
+    squeezed = state.solids @ np.minimum(rise / (_SLIGHT_SQUEEZE * _SQUEEZE), 1)
+    return float(np.sqrt(state.solids @ rise**2 / (squeezed + _SLIGHT_SQUEEZE * state.solids.sum() + 1e-300)))
 
 
 class Simulation:
@@ -57,6 +61,8 @@ class Simulation:
         self.starts_shut = not self.model.start().any()
         self.boundaries = Boundaries(keys, self.mesh, self.model.datum)
         self.solver = PressureSolver(self.mesh, self.materials, self.boundaries, keys.numerics)
+        self.breaking, self.tubing = Breaking(keys), Tubing(case)
+        self.hydraulics = Hydraulics(case, self.tubing) if keys.well else None
 
     def initial_state(self) -> State:
         mesh, keys, materials, width = self.mesh, self.case.keys, self.materials, self.model.start()
@@ -87,6 +93,7 @@ class Simulation:
             injected=np.zeros(species),
             outflow=np.zeros(species),
             lost=np.zeros(species),
+            broken=np.zeros(fluids.shape[1]),
         )
 
     def offset(self, state: State, z: Values) -> Values:
@@ -111,9 +118,32 @@ class Simulation:
 
     def pumped(self, state: State, end: float) -> Pumped:
         """What goes into one wing between this state and the time `end`."""
-        pumped, stop = self.case.pump.between(state.time, end), state.history.pump_stop_time
+        pumped, stop = self.tubing.delivered(state.time, end), state.history.pump_stop_time
         share = 0 if stop is not None and state.time >= stop else 1 / self.case.wings
         return Pumped(share * pumped.fluids, share * pumped.proppants)
+
+    def injection(self, pumped: Pumped, dt: float) -> Injection:
+        """This slurry, as the pressure solve needs it."""
+        fluids, weight, factor = self.materials.fluids, 0.0, 1.0
+        if pumped.slurry > 0:
+            mass = pumped.fluids @ fluids["density"] + pumped.proppants @ self.materials.grains["density"]
+            weight = (mass / pumped.slurry - fluids["density"][0]) * self.materials.gravity
+            factors = [fluid.leakoff_factor for fluid in self.case.keys.fluids.values()]
+            factor = float(np.average(factors, weights=pumped.fluids))
+        return Injection(dt, pumped.slurry / dt, weight, bool(pumped.proppants.any()), factor)
+
+    def pump_clock(self, state: State) -> float:
+        """The time in the schedule that the pump has reached. It stands still once the pump has had to stop."""
+        return state.time if state.history.pump_stop_time is None else min(state.time, state.history.pump_stop_time)
+
+    def rate(self, state: State) -> float:
+        """Of all wings, just before this state."""
+        return self.case.pump.at(state.time)[0] if state.time <= self.pump_clock(state) else 0.0
+
+    def losses(self, state: State) -> Losses:
+        """Those of the well just before this state. The case must have one."""
+        assert self.hydraulics
+        return self.hydraulics.losses(self.pump_clock(state), self.rate(state) * (state.time > 0))
 
     def floor(self, state: State) -> Array:
         """The width at which each cell rests on its proppant.
@@ -132,16 +162,11 @@ class Step:
         self._simulation, self._before, self._dt = simulation, state, end - state.time
         self._pumped = pumped = simulation.pumped(state, end)
         materials, floor = simulation.materials, simulation.floor(state)
-        weight, dry_mix = 0.0, np.eye(materials.fluids.size)[0]
-        if pumped.slurry > 0:
-            mass = pumped.fluids @ materials.fluids["density"] + pumped.proppants @ materials.grains["density"]
-            weight = (mass / pumped.slurry - materials.fluids["density"][0]) * materials.gravity
-            dry_mix = pumped.fluids / pumped.fluids.sum()
-        injection = Injection(self._dt, pumped.slurry / self._dt, weight, bool(pumped.proppants.any()))
-        walls, mix = (
-            simulation.model.begin(state, injection, floor),
-            mix_fluids(state.fluids, materials.fluids, dry_mix),
-        )
+        injection = simulation.injection(pumped, self._dt)
+        dry_mix = pumped.fluids / pumped.fluids.sum() if pumped.slurry > 0 else np.eye(materials.fluids.size)[0]
+        self._fluids = simulation.breaking.after(state.fluids, self._dt / 2)  # the other half is after the transport
+        walls = simulation.model.begin(state, injection, floor)
+        mix = mix_fluids(self._fluids, materials.fluids, dry_mix)
         flow = simulation.solver.solve(state, walls, mix, injection)
         flow = flow._replace(width=np.maximum(flow.width, floor))
         self._transport = Transport(simulation.mesh, materials, mix, flow, pumped)
@@ -168,6 +193,7 @@ class Step:
         """Its length over the length that it should have had."""
         simulation, before, rates = self._simulation, self._before, self._transport.rates
         excess = max(simulation.model.change(before, self._after), _squeeze(before, self._after.width) / _SQUEEZE)
+        excess = max(excess, simulation.breaking.excess(before.fluids, self._dt))
         moves = simulation.materials.mixes or self._pumped.proppants.any() or before.sand.suspended.any()
         if moves and before.width.any():
             crossing = max(rates.fronts / _FRONT_COURANT, max(rates.bulk, rates.settling) / _BULK_COURANT)
@@ -176,12 +202,15 @@ class Step:
 
     def finish(self) -> State:
         """Carry the proppant and the fluids. Raises InletBlocked."""
-        before, moved = self._before, self._transport.run(self._before, self._dt)
+        before, moved = self._before, self._transport.run(self._before, self._fluids, self._dt)
         if not np.isfinite(moved.proppant_flux).all():
             raise RunError(f"the proppant is not finite after t = {before.time:.6g} s; this is a fault of fracsim")
+        fluids = self._simulation.breaking.after(moved.fluids, self._dt / 2)
+        broken = 0.0 if fluids is moved.fluids else (before.fluids - self._fluids + moved.fluids - fluids).sum(axis=0)
         return replace(
             self._after,
-            fluids=moved.fluids,
+            fluids=fluids,
+            broken=before.broken + self._simulation.mesh.area * broken,
             sand=moved.sand,
             proppant_flux=moved.proppant_flux,
             outflow=before.outflow + moved.outflow,

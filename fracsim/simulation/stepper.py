@@ -7,9 +7,8 @@ import numpy as np
 
 from ..core.flow import InletBlocked, NotConverged
 from ..core.state import State
-from ..core.widths import PhysicalStop
 from ..errors import RunError
-from . import events
+from . import events, pumpstop
 from .step import Simulation, Step
 
 _GROWTH = 1.5  # from one step to the next
@@ -23,14 +22,13 @@ _FIRST_STEP, _LONGEST_STEP = 1 / 256, 1 / 16  # of the stage
 _LONGEST_LATER = 0.05  # of the job's age, where that is more
 _LEAST_STEP = 1e-4  # of the job's age. No shorter step is asked for, since some changes are sudden however short it is.
 _ROUNDING = 1e-12  # of a time
-_BEYOND_ANY_PUMP = 1e8  # Pa, of net pressure
 _PRESSURE_MARGIN = 0.01  # of the net pressure at the limit: how far the step that stops the pump may pass it
 _MOST_APPROACHES = 4  # to that limit
 
 
 def _stage(simulation: Simulation, time: float) -> tuple[float, float]:
     """The last time that steps had to land on, and the next."""
-    landings = simulation.case.pump.landings
+    landings = simulation.tubing.landings
     index = min(int(landings.searchsorted(time * (1 + _ROUNDING), "right")), landings.size - 1)
     return float(landings[index - 1]) if index else 0.0, float(landings[index])
 
@@ -46,8 +44,8 @@ def _bounds(simulation: Simulation, state: State) -> tuple[float, float]:
 def _first_try(simulation: Simulation, state: State) -> float:
     start, end = _stage(simulation, state.time)
     if not state.width.any() and not state.leaked.any():
-        rate = simulation.pumped(state, end).slurry / (end - state.time)
-        if opening := rate and simulation.model.first_step(rate):
+        injection = simulation.injection(simulation.pumped(state, end), end - state.time)
+        if opening := injection.rate and simulation.model.first_step(injection):
             return opening
     fresh = not state.step or (state.time <= start * (1 + _ROUNDING) and not state.injected.any())
     step = _FIRST_STEP * (end - start) * simulation.case.keys.numerics.step_scale if fresh else state.step
@@ -101,49 +99,32 @@ def _explain(simulation: Simulation, state: State, trouble: NotConverged | None)
     )
 
 
-def _pressure_limit(simulation: Simulation, state: State) -> float:
-    """The well pressure that ends pumping. Without `max_pressure`, only proppant can raise it that far."""
-    limit = simulation.case.keys.max_pressure or np.inf
-    screened = state.sand.cakes.any() if simulation.elastic else events.inlets_are_screened(simulation, state)
-    return min(limit, simulation.model.datum + _BEYOND_ANY_PUMP) if screened else limit
-
-
 def _pump(simulation: Simulation, state: State, until: float) -> State:
     """A step that ends no more than just above the limit of pressure. If none does, the pump stops at once."""
-    after, limit = _take(simulation, state, until, _first_try(simulation, state)), _pressure_limit(simulation, state)
-    if (after.injected == state.injected).all() or simulation.well_pressure(after) <= limit:
+    after = _take(simulation, state, until, _first_try(simulation, state))
+    if (after.injected == state.injected).all():
         return after
-    if events.is_starting_up(simulation, state, after):
+    limit = pumpstop.limit(simulation, state, after)
+    if pumpstop.pressure_to_judge(simulation, state, after) <= limit.pressure:
         return after
-    start, margin = simulation.well_pressure(state), _PRESSURE_MARGIN * abs(limit - simulation.model.datum)
+    start, margin = simulation.well_pressure(state), _PRESSURE_MARGIN * abs(limit.pressure - simulation.model.datum)
     for _ in range(_MOST_APPROACHES):
         end = simulation.well_pressure(after)
-        if end <= limit + margin or start >= limit:
+        if end <= limit.pressure + margin or start >= limit.at_start:
             break
-        share = min(max((limit + margin / 2 - start) / (end - start), 0.1), 0.9)
-        after = _take(simulation, state, until, share * (after.time - state.time))
-    if simulation.well_pressure(after) > limit + margin:  # a new cake raises the pressure at once
-        return _shut_in(simulation, state, until, max(limit, start))
-    if simulation.well_pressure(after) > limit:
-        _note_stop(simulation, after, simulation.well_pressure(after))
+        below, above = limit.at_start + margin / 2 - start, end - limit.pressure - margin / 2
+        after = _take(simulation, state, until, min(max(below / (below + above), 0.1), 0.9) * (after.time - state.time))
+        limit = pumpstop.limit(simulation, state, after)
+    if simulation.well_pressure(after) > limit.pressure + margin:  # a new cake, or a new rate, raises it at once
+        return _shut_in(simulation, state, until, limit._replace(pressure=max(limit.at_start, start)))
+    if simulation.well_pressure(after) > limit.pressure:
+        pumpstop.note(simulation, after, limit._replace(pressure=simulation.well_pressure(after)))
     return after
 
 
-def _note_stop(simulation: Simulation, state: State, pressure: float | None) -> None:
-    """Stop the pump at this state, for this pressure or, with none, for want of room at the inlets."""
-    tripped = pressure is not None and pressure >= (simulation.case.keys.max_pressure or np.inf)
-    if not (tripped or simulation.elastic):
-        raise PhysicalStop("screen-out at the well: proppant has packed every inlet")
-    state.history.pump_stop_time, state.history.max_pressure_time = state.time, state.time if tripped else None
-    if pressure is not None:
-        events.note_pressure(state, pressure)
-    if simulation.elastic:
-        events.note_forced_screen_out(simulation, state, blocked=pressure is None)
-
-
-def _shut_in(simulation: Simulation, state: State, until: float, pressure: float | None) -> State:
+def _shut_in(simulation: Simulation, state: State, until: float, limit: pumpstop.Limit | None) -> State:
     state = replace(state, history=replace(state.history))
-    _note_stop(simulation, state, pressure)
+    pumpstop.note(simulation, state, limit)
     return _take(simulation, state, until, _first_try(simulation, state))
 
 

@@ -70,7 +70,7 @@ def warnings(simulation: Simulation, state: State) -> list[str]:
         found += size_cautions(keys, Extent(measures["half_length"], measures["fracture_height"]))
     if keys.fracture.model == "elastic":
         found += _runaway(simulation, state)
-    found += edges.warnings(history)
+    found += edges.warnings(keys, history)
     if abs(state.footprint.factor - 1) > 0.2:
         found.append(
             f"The given widths end up scaled by {state.footprint.factor:.3g}, to hold the volume that was "
@@ -83,6 +83,10 @@ def warnings(simulation: Simulation, state: State) -> list[str]:
         )
     if history.max_pressure_time is not None:
         found.append(f"The pump stopped at {history.max_pressure_time:.5g} s, on reaching max_pressure.")
+    elif history.max_surface_pressure_time is not None:
+        found.append(
+            f"The pump stopped at {history.max_surface_pressure_time:.5g} s, on reaching max_surface_pressure."
+        )
     elif history.pump_stop_time is not None:
         found.append(f"The pump stopped at {history.pump_stop_time:.5g} s: proppant had blocked the flow.")
     return found

@@ -20,7 +20,7 @@ def run_rows(cases: Mapping[str, Case], statuses: Mapping[str, str], units: str)
         step = f"step_scale {numerics.step_scale:g}"
         if numerics.max_step:
             step += f", max_step {show(numerics.max_step, 'time', units)}"
-        cells = show_grid(grid.length, grid.height, grid.nx, grid.nz, (), units)
+        cells = show_grid(grid.model_dump(), (), units)
         rows.append((name, cells, step, statuses[name].removesuffix(_OWN_LENGTH)))
     return rows
 

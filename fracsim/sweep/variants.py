@@ -33,6 +33,9 @@ class Variant(NamedTuple):
             json.dumps([__version__, self.case.name, tree]).encode() + self.case.pump.segments.tobytes()
         )
         digest.update(self.case.widths.digest() if self.case.widths else b"")
+        if (log := self.case.keys.rock.log) and log.content:
+            digest.update(log.content.digest().encode())
+        digest.update(self.case.measured.pressure.tobytes() if self.case.measured else b"")
         return digest.hexdigest()[:12]
 
 

@@ -182,7 +182,8 @@ def _strained(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materi
 def strain(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """Lay on each screened face the grains of the slurry whose fluid has gone through it.
 
-    `values` are the volume fractions at the faces, which tell whether a front within the cell has arrived.
+    `values` are the volume fractions of `proppant.face_values`. That at a face, over the cell's mean, tells how far a
+    front within the cell has arrived there.
     """
     filtrate = np.zeros(4)
     for screen in screens:
@@ -196,7 +197,7 @@ def strain(screens: Array, values: Array, sand: Sand, sub: Substep, materials: M
                 filtrate[way] = (
                     materials.packing_limit * arrived * _strained(screen, way, k, sand, sub, materials, mesh)
                 )
-            # This share leaves the rest of the slurry as dilute as it was.
+            # Grains and room are used up in the same ratio, which leaves the rest of the slurry as dilute as it was.
             share = sand.suspended[node, k] / max(free + filtrate[0] + filtrate[1] + filtrate[2] + filtrate[3], 1e-300)
             for way in range(4):
                 _lay(sand, sub, node, way, k, min(share * filtrate[way], sand.suspended[node, k]))
@@ -246,6 +247,8 @@ def _freedom(sand: Sand, sub: Substep, node: int, way: int, materials: Materials
     The walls hold a cake that fills much of its cell, or that is the end of a pack. Independent columns are otherwise.
     Along x they also close on a thin one, by the fall of pressure through it, and hold it once it is much thicker than
     it is wide, until the column ahead is nearly as wide. Along z a column opens as a whole, and holds none.
+
+    It is (1 − share/_RESOLVED)·max(1 − thickness/(_LOCKED·width), widening ahead), with each part from 0 to 1.
     """
     if materials.in_columns and way % 2 != EAST:
         return 1.0
@@ -253,10 +256,10 @@ def _freedom(sand: Sand, sub: Substep, node: int, way: int, materials: Materials
     if sub.capacity[behind] > 0 and sub.caked[behind] > CROWDED * sub.capacity[behind]:
         return 0.0
     share, width = sub.caked[node] / sub.capacity[node], sub.capacity[node] / limit
-    held = share / _RESOLVED * max(width / (_WIDEST * (sub.cells[node].diameter or width)), 1.0)
+    resolved = share / _RESOLVED * max(width / (_WIDEST * (sub.cells[node].diameter or width)), 1.0)
     thin = 1 - share * mesh.dx * materials.in_columns / (_LOCKED * width)
     widened = (sub.capacity[_beyond(node, way, mesh.stride)] / sub.capacity[node] - _UNCLAMPED) / (1 - _UNCLAMPED)
-    return max(1 - held, 0.0) * min(max(thin, widened, 0.0), 1.0)
+    return max(1 - resolved, 0.0) * min(max(thin, widened, 0.0), 1.0)
 
 
 @kernel

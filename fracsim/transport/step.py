@@ -110,9 +110,10 @@ class Transport:
             shares = pumped / pumped.sum() if pumped.any() else np.eye(kinds.size)[0]
             move_fluids(fluids, sub.slurry - sub.crossed, sub.leak, shares, kinds, self._mesh, ledger)
 
-    def run(self, state: State, dt: float) -> Moved:
+    def run(self, state: State, fluids: Array, dt: float) -> Moved:
+        """From this state, with these `fluids` in the place of its own."""
         mesh, materials, flow, kinds = self._mesh, self._materials, self._flow, self._materials.fluids.size
-        fluids, sand = state.fluids.copy(), Sand(*(part.copy() for part in state.sand))
+        fluids, sand = fluids.copy(), Sand(*(part.copy() for part in state.sand))
         count = ceil(
             max(min(dt * self.rates.fastest / _COURANT, _MOST_SUBSTEPS), dt * self.rates.settling / _COURANT, 1)
         )

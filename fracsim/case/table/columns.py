@@ -76,7 +76,11 @@ class Columns:
     def _pick_columns(self) -> dict[str, int]:
         index: dict[str, int] = {}
         for position, heading in enumerate(self._headings):
-            if heading.role in index and heading.role not in ("name", "number", "time", "elapsed", "proppant"):
+            if (
+                heading.role in index
+                and heading.role not in ("name", "number", "time", "elapsed", "proppant")
+                and "pressure" not in heading.role
+            ):
                 raise CaseError(
                     f"{self.path}: '{self._headings[index[heading.role]].text}' and '{heading.text}' "
                     f"could both be the {heading.role}. Rename the one that is not meant."
@@ -114,7 +118,7 @@ class Columns:
     def _find_mark(self) -> str | None:
         """The decimal mark, if any number gives it away."""
         seen: dict[str, str] = {}
-        for role in self._index.keys() & KINDS.keys():
+        for role in (role for role in self._index.keys() & KINDS.keys() if "pressure" not in role):
             for cell in set(self.texts(role)):
                 if not isinstance(cell, Exact) and _starts_with_number(cell) and not _STAMP.fullmatch(cell):
                     seen.setdefault(decimal_mark(split_number(cell)[0]) or "", cell)

@@ -58,6 +58,7 @@ KINDS = {
     **dict.fromkeys(("slurry volume", "clean volume"), units.VOLUME),
     **dict.fromkeys(("concentration", "end concentration", "downhole concentration"), LOADING),
     "proppant mass": units.MASS,
+    **dict.fromkeys(("pressure", "surface pressure", "downhole pressure"), units.PRESSURE),
 }
 _JOINED = re.compile("slurry|clean|rate|proppant|prop|concentration|conc|volume|vol|stage|time|acq")  # as in SLURRYRATE
 _CLOCKS = ("hh:mm:ss", "h:mm:ss", "hh:mm", "h:mm", "mm:ss", "m:ss", "min:sec", "hr:min")
@@ -110,6 +111,13 @@ def read_heading(text: str, unit_below: str = "") -> Heading:
     amounts = {"proppant": ("proppant mass", "concentration"), "fluid": ("clean volume",), "slurry volume": ("rate",)}
     if "volume" not in known:
         role = next((other for other in amounts.get(role or "", ()) if is_unit(unit, KINDS[other])), role)
+    if role is None and not re.search("(?i)ann|net|fric|hydro|back|clos|isip|max|limit", name):
+        if re.search("(?i)bh|bottom|down", name) and re.search("(?i)press|bh.?p", name):
+            role = "downhole pressure"
+        elif re.search(r"(?i)(treat|\btr|surf|head|tub|pump|cas).*press|\b(stp|whp|thp)\b", name):
+            role = "surface pressure"
+        elif re.fullmatch(r"(?i)\W*press(ure)?\W*", name):
+            role = "pressure"
     return Heading(text, role, unit)
 
 

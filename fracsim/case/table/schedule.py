@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from ...arrays import Array, Values
+from ...errors import CaseError
 from .. import limits
 from ..fields import Loading
 from ..pump import Pump, pump_from_record, stage_segments
@@ -19,12 +20,21 @@ _FEW_ROWS = 60  # a longer table whose time only rises is a record
 _NOISE = 0.05  # of a recorded column's greatest value
 
 
+class Measured(NamedTuple):
+    """The pressure in a record, on the job's clock, without its lost readings."""
+
+    time: Array
+    pressure: Array
+    at_surface: bool
+
+
 class Table(NamedTuple):
     path: Path
     reading: list[tuple[str, ...]]
     stages: tuple[Stage, ...] = ()
     record: Pump | None = None
     stage_names: tuple[str, ...] = ()
+    measured: Measured | None = None
 
 
 class _Rows(NamedTuple):
@@ -134,6 +144,22 @@ def _clock(columns: Columns, role: str) -> Array:
     return times
 
 
+def _measured(columns: Columns, keys: Keys, times: Array) -> Measured | None:
+    """A pressure that is not said to be at either end is at the surface, if the case has a well."""
+    roles = ("surface pressure", "pressure", "downhole pressure")
+    for role in (role for role in (roles if keys.well else roles[::-1]) if role in columns):
+        try:
+            pressure = columns.numbers(role)
+        except CaseError:  # the job does not depend on it
+            columns.used[role] = "not used: it has no unit, or holds text"
+            continue
+        if (read := ~np.isnan(pressure) & (times >= 0)).sum() > 1:
+            at_surface = role == "surface pressure" or (role == "pressure" and keys.well is not None)
+            columns.used[role] = f"measured pressure, {'at the surface' if at_surface else 'downhole'}"
+            return Measured(times[read], pressure[read], at_surface)
+    return None
+
+
 def _record(columns: Columns, keys: Keys, role: str) -> Table:
     times, rows = _clock(columns, role), _read_rows(columns, keys, recorded=True)
     columns.used[role] = "time of the record"
@@ -159,7 +185,8 @@ def _record(columns: Columns, keys: Keys, role: str) -> Table:
     samples = (times[kept] - times[kept[0]], rows.rate[kept, 0], rows.fraction[kept, 0])
     pump = pump_from_record(*samples, fluid, proppant, np.array(stages), (len(keys.fluids), len(keys.proppants)))
     used, pump.segments["stage"] = np.unique(pump.segments["stage"], return_inverse=True)
-    return Table(columns.path, columns.reading("a record"), record=pump, stage_names=tuple(names[i] for i in used))
+    measured = _measured(columns, keys, times - times[kept[0]])
+    return Table(columns.path, columns.reading("a record"), (), pump, tuple(names[i] for i in used), measured)
 
 
 def _stage(columns: Columns, rows: _Rows, row: int, length: dict[str, float]) -> Stage:

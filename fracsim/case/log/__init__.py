@@ -1,0 +1,1 @@
+"""A table of the rock by depth, from CSV, xlsx or LAS."""

@@ -1,0 +1,1 @@
+"""From the pump to the fracture: what the tubing holds, and the pressure that it takes."""
