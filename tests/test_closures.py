@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from helpers import SMALL_SLOT, cli
+from scipy.optimize import brentq
 
 from fracsim import flux_functions, rheology
 from fracsim.closures import Suspension, channel_profile, fluxes
@@ -19,11 +20,53 @@ def test_clean_fluid_and_a_pack(method):
     assert (clean.q1p, clean.q2s, clean.q2p, *pack) == pytest.approx([0] * 7, abs=1e-12)
 
 
-@pytest.mark.parametrize("method", ["direct", "table"])
-def test_q1p_is_phi_q1s_plus_q2s(method):
-    phi, gravity, angle = np.random.default_rng(0).random((3, 50)) * [[0.63], [20], [np.pi]]
-    q = flux_functions(phi, gravity, angle, method=method)
-    np.testing.assert_allclose(q.q1p, phi * q.q1s + q.q2s, atol=1e-9)
+def by_the_paper_s_definitions(mean, gravity, angle, n, yield_number, count=2000):
+    """Q1s, Q2s, Q1p and Q2p as 2∫V ds and 2∫φ·V ds. The profile is iterated on even cells until it holds still."""
+    s, nodes = (np.arange(count) + 0.5) / count, np.linspace(0.64, 1e-4, 20_000)
+
+    def viscosity(phi):
+        return 1 + 2.5 * phi / (1 - phi / 0.585) + 0.6 * (phi / (0.585 - phi)) ** 2
+
+    def so_far(values):
+        return (np.cumsum(values) - values / 2) / count
+
+    def profile(pressure, stress):
+        return np.interp(stress / pressure, friction, nodes)
+
+    friction = np.where(nodes < 0.585, viscosity(nodes) * (0.585 / nodes - 1) ** 2, 0.6 + 2.5 * (0.585 - nodes))
+    phi = np.full(count, mean)
+    for _ in range(40):
+        excess = so_far(phi - mean)
+        stress = np.hypot(s * np.sin(angle), s * np.cos(angle) - gravity * excess)
+        phi = profile(brentq(lambda *given: profile(*given).mean() - mean, 1e-5, 10, (stress,)), stress)
+    eta = viscosity(np.minimum(phi, 0.585 - 1e-9))
+    amplification = np.sqrt(eta / (1 - phi) ** 3)
+    rate = np.maximum(amplification * stress / eta - yield_number, 0) ** (1 / n) / amplification
+    first, second = (so_far((rate / stress * arm)[::-1])[::-1] for arm in (s, excess))
+    return [2 * np.mean(speed) for speed in (first, second, phi * first, phi * second)]
+
+
+@pytest.mark.parametrize(("method", "limit"), [("direct", 1e-4), ("table", 0.01)])
+@pytest.mark.parametrize("state", [(0.1, 0, 1.6, 1, 0), (0.3, 2, 1, 1, 0), (0.45, 3, 2.5, 0.5, 0.2)])
+def test_fluxes_are_the_integrals_that_define_them(state, method, limit):
+    assert list(flux_functions(*state, method)) == pytest.approx(by_the_paper_s_definitions(*state), rel=limit)
+
+
+@pytest.mark.parametrize("n", [1, 0.5])
+@pytest.mark.parametrize(
+    "fitted",
+    [
+        pytest.param(lambda q, phi: q.q1s, id="tables 1 to 4"),
+        pytest.param(lambda q, phi: q.q1p / q.q1s - phi, id="tables 5 and 6"),
+        pytest.param(lambda q, phi: q.q2s / q.q1s, id="tables 7 and 8"),
+        pytest.param(lambda q, phi: q.q2p / q.q2s - phi, id="tables 9 and 10"),
+    ],
+)
+def test_each_polynomial_of_the_fit_follows_the_direct_solution(fitted, n):
+    """Tables 5 to 10 are small corrections to the fluxes, so each is compared by the ratio that it alone sets."""
+    phi, gravity, angle, number = np.random.default_rng(0).uniform([0.05, 0, 0, 0], [0.5, 2, np.pi, 0.5], (200, 4)).T
+    exact, found = (fitted(flux_functions(phi, gravity, angle, n, number, way), phi) for way in ("direct", "fit"))
+    assert np.abs(found - exact).mean() < 0.08 * np.abs(exact).mean()
 
 
 def test_without_gravity_slurry_jams_just_short_of_packing():
