@@ -4,9 +4,11 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import netCDF4
+import numpy as np
 import pytest
 import xarray as xr
 from helpers import SMALL_FRAC, SMALL_SLOT, assert_sound, cli, write_case
@@ -15,6 +17,8 @@ import fracsim
 from fracsim.core.flow import NotConverged
 from fracsim.flow.pressure import PressureSolver
 from fracsim.output.variables import VARIABLES
+from fracsim.simulation.frames import frame
+from fracsim.simulation.step import Simulation
 
 ROOT = Path(__file__).parents[1]
 
@@ -69,6 +73,33 @@ def test_a_run_that_cannot_converge_keeps_its_frames_and_says_when_and_where(tmp
     assert error.value.result.sizes["time"] == 4
 
 
+def frame_with(folder, kind, share):
+    """The frame of a full slot, in which one cell holds this share of its width of the proppant or of the fluid."""
+    simulation = Simulation(fracsim.load_case(write_case(folder, SMALL_SLOT)))
+    state = simulation.initial_state()
+    amounts = state.fluids if kind == "fluid" else state.sand.suspended
+    amounts[np.flatnonzero(simulation.mesh.real)[30]] = share * 5e-3
+    return frame(simulation, replace(state))
+
+
+@pytest.mark.parametrize(
+    ("kind", "share", "words"),
+    [
+        ("proppant", -1e-8, "proppant is negative"),
+        ("fluid", -1e-8, "fluid is negative"),
+        ("proppant", 0.641, "packing"),
+    ],
+)
+def test_a_frame_does_not_hide_an_amount_that_is_out_of_bounds(tmp_path, kind, share, words):
+    with pytest.raises(fracsim.RunError, match=f"{words}.* a fault of fracsim"):
+        frame_with(tmp_path, kind, share)
+
+
+@pytest.mark.parametrize("kind", ["proppant", "fluid"])
+def test_a_frame_clips_rounding(tmp_path, kind):
+    assert frame_with(tmp_path, kind, -1e-12)[f"concentration_by_{kind}"].min() == 0
+
+
 def test_format_1_still_opens_and_resumes(tmp_path):
     for path in (ROOT / "tests/data").glob("format_1.*"):
         shutil.copy(path, tmp_path)
@@ -76,7 +107,9 @@ def test_format_1_still_opens_and_resumes(tmp_path):
     assert cli("report", tmp_path / "format_1.nc", "-o", tmp_path / "old.html").status == 0
     longer = fracsim.load_case(tmp_path / "format_1.yaml", {"schedule.-1.duration": 600})
     after = fracsim.run(longer, tmp_path / "format_1.nc", resume=True)
-    assert after.time[-1] > before.time[-1]
+    assert (before.attrs["format_version"], before.time.values.tolist()) == (1, [0, 300, 600])
+    assert (after.attrs["status"], after.time.values.tolist()) == ("finished", [0, 300, 600, 900])
+    assert float(after.injected_volume[-1]) == pytest.approx(15 * 20 * 0.158987295)
     xr.testing.assert_equal(after[list(before.data_vars)].sel(time=before.time), before)
     assert_sound(after)
 

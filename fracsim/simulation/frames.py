@@ -51,7 +51,13 @@ def _flow_fields(simulation: Simulation, state: State) -> Frame:
 def _content_fields(simulation: Simulation, state: State) -> Frame:
     """What each cell holds. A cell is propped where its proppant would pack at least one grain thick."""
     mesh, grains, limit = simulation.mesh, simulation.materials.grains, simulation.materials.packing_limit
-    width, each = mesh.cells(state.width), np.maximum(mesh.cells(state.proppants), 0)
+    width, each, fluids = mesh.cells(state.width), mesh.cells(state.proppants), mesh.cells(state.fluids)
+    # A cell that has drained keeps the rounding of all that it held, so the scale is not its present width.
+    rounding = 1e-9 * max(width.max(), state.leaked.max())
+    for name, amounts in (("proppant", each), ("fluid", fluids)):
+        if amounts.min(initial=0) < -rounding:
+            raise RunError(f"an amount of {name} is negative at t = {state.time:.6g} s; this is a fault of fracsim")
+    each, fluids = np.maximum(each, 0), np.maximum(fluids, 0)  # rounding alone
     solids = each.sum(axis=-1)
     phi = _ratio(solids, width)
     if phi.max() > limit * (1 + 1e-9):
@@ -60,7 +66,6 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
     proppants = simulation.case.keys.proppants.values()
     permeability = np.array([grain.permeability or pack_permeability(grain.diameter, limit) for grain in proppants])
     pack = solids / limit * (each @ (1 / grains["diameter"]) >= limit)
-    fluids = np.maximum(mesh.cells(state.fluids), 0)
     fields = {
         "concentration": phi,
         "proppant_mass_per_area": each @ grains["density"],
