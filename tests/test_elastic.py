@@ -69,8 +69,18 @@ def test_a_clean_fracture_closes_when_its_volume_has_leaked(run):
     assert result.attrs["screen_out"] == "none"
 
 
+@pytest.mark.parametrize("model", ["elastic", "planar"])
+def test_a_closed_pack_drains_to_the_pore_pressure_by_diffusion(run, model):
+    """A half-space that is held at an excess pressure until t_c, and then sealed, keeps (2/π)·asin(√(t_c/t)) of it."""
+    schedule = [*SMALL_FRAC["schedule"][:2], {"duration": 4e5, "rate": 0}]
+    result = run(SMALL_FRAC, fracture__model=model, schedule=schedule, output__interval=2e4).isel(time=slice(1, None))
+    kept = 2 / np.pi * np.arcsin(np.sqrt(result.attrs["closure_time"] / result.time))
+    assert kept[-1] < 0.05
+    np.testing.assert_allclose(result.well_pressure - 20e6, (30e6 - 20e6) * kept, rtol=0.05)
+
+
 @pytest.mark.parametrize("seed", [30, 41, 44])
-def test_a_closed_pack_drains_to_the_pore_pressure_and_no_further(run, seed):
+def test_the_well_never_falls_below_the_pore_pressure(run, seed):
     case = field_job(seed)
     assert run(case).well_pressure.min() > case["rock"]["pore_pressure"] - 3e5
 
