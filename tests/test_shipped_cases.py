@@ -102,9 +102,9 @@ def chun_slot(result):
 @pytest.mark.parametrize("name", sorted(path.stem for path in CASES.glob("*.yaml")))
 def test_case(name, tmp_path):
     assert cli("examples", name, "-o", tmp_path).status == 0
-    checked = cli("check", tmp_path / f"{name}.yaml")
-    assert (checked.status, [line for line in checked.err.splitlines() if "Compiling" not in line]) == (0, [])
     result = fracsim.run(tmp_path / f"{name}.yaml")
+    checked = cli("check", tmp_path / f"{name}.yaml")  # after the run, so that it has no compiling to announce
+    assert (checked.status, checked.err) == (0, "")
     assert result.attrs["status"] == "finished"
     assert_sound(result)
     globals()[name](result)
