@@ -24,7 +24,6 @@ def missed(measures):
         convergence.smooth_transport,
         elastic.pkn,
         elastic.equilibrium_height,
-        planar.radial,
         planar.contained,
         field.still_column,
         field.near_well,
@@ -33,6 +32,12 @@ def missed(measures):
 )
 def test_comparison_keeps_its_limits(comparison):
     assert missed(comparison(Figure())) == []
+
+
+def test_radial_fractures_are_within_the_readme_s_2_percent():
+    measures = planar.radial(Figure())
+    assert missed(measures) == []
+    assert missed([m._replace(limit=0.02) for m in measures if m.name.endswith(("radius", "width"))]) == []
 
 
 def test_wu_s_fronts():
@@ -67,6 +72,12 @@ def chun():
 @pytest.mark.xdist_group("chun")
 def test_chun_bank_area(chun):
     assert missed([measure for measure in chun if "area" in measure.name]) == []
+
+
+@pytest.mark.xdist_group("chun")
+def test_chun_bank_length_is_within_the_readme_s_fifth_of_the_slot(chun):
+    (length,) = (m for m in chun if (m.name, m.grid) == ("RMS error in the bank's length", "96×24"))
+    assert length.value <= 0.2
 
 
 @pytest.mark.xdist_group("chun")
