@@ -24,10 +24,8 @@ def test_sand_stays_put_below_the_yield_criterion(run, share, moves):
 def test_layered_slurry_stays_at_rest(run, closure, outlets):
     result = run(AT_REST, physics__closure=closure, outlets=outlets)
     assert result.concentration[-1, 0, 0] > 0.3 > 0.1 > result.concentration[-1, -1, 0]
-    # An outlet's hydrostatic pressure leaves out the slight filtration through the suspension beside it.
-    buoyant, share = 5e-3**3 * 0.2 * 1650 * 9.81 / (12 * 0.05), 1e-6 if outlets == [] else 1e-4
-    assert float(abs(result.slurry_flux_x).max()) < share * buoyant
-    assert float((result.concentration.max("x") - result.concentration.min("x")).max()) < share
+    assert float(abs(result.slurry_flux_x).max()) < 1e-9
+    assert float((result.concentration.max("x") - result.concentration.min("x")).max()) < 1e-6
 
 
 def test_still_slurry_has_a_hydrostatic_pressure(run):

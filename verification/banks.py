@@ -43,7 +43,7 @@ def outline_distance(heights, time):
     return np.abs(np.interp(along, centres(bank), bank) - np.interp(along, x, seen)).mean()
 
 
-def equilibrium_bank(figure, rows=(5, 10, 15)):
+def equilibrium_bank(figure, rows=(5, 10, 20)):
     """Equilibrium height of a bank
 
     Water carries 0.3 mm sand at φ = 0.003 through a slot 8 m long, 0.1 m high and 5 mm wide, for an hour. Far from
