@@ -162,6 +162,12 @@ def test_erosion_has_the_wall_stress_of_the_flow_that_is_there():
     assert load(1.0, 1e-3) == pytest.approx(expected)
 
 
+def test_a_gel_erodes_one_layer_of_grains_at_the_speed_of_their_centres():
+    speed, width, diameter = 0.05, 5e-3, 6e-4
+    load = bed_load(speed, width, diameter, 1650 * 9.81, Fluid(1000, 1.0, 1, 0))
+    assert load == pytest.approx(diameter * 6 * speed / width * diameter / 2)
+
+
 def test_check_shows_each_layer_s_stress_at_its_own_middle():
     printed = cli("check", ROOT / "verification/jobs/layer_stress.yaml", "--units", "field").out
     assert any("6,000 psi" in line and "5,835 psi" in line for line in printed.splitlines())

@@ -58,6 +58,24 @@ def test_proppant_bridges_where_the_slot_narrows_and_fluid_passes(run, tmp_path)
     assert free.outflow_proppant[-1] > 1e-4
 
 
+@pytest.mark.parametrize(("diameters", "share"), [(2.95, 0), (4.05, 1)])
+def test_grains_bridge_below_the_ratio_and_pass_freely_one_diameter_above(run, tmp_path, diameters, share):
+    x = np.linspace(0.25, 9.75, 20)
+    widths = [np.where(x < 2, 5e-3, diameters * 6e-4)]
+    xr.Dataset({"width": (("z", "x"), widths)}, {"z": [1], "x": x}).to_netcdf(tmp_path / "w.nc")
+    schedule = [{"duration": 200, "rate": 1e-3, "concentration": 0.001}]
+    result = run(SMALL_SLOT, fracture__width="w.nc", grid__nz=1, physics__gravity=0, schedule=schedule)
+    assert float(result.outflow_proppant.diff("time")[-1]) / (10 * 1e-3 * 0.001) == pytest.approx(share, abs=1e-3)
+
+
+def test_the_well_has_the_head_of_the_slurry_in_it(run):
+    """So slurry that enters its like flows level, and the same in every row. These grains are too fine to settle."""
+    more = {"initial__concentration": 0.2, "proppants__sand__diameter": 2e-6, "physics__closure": "uniform"}
+    last = run(SMALL_SLOT, schedule=[{"duration": 10, "rate": 1e-3, "concentration": 0.2}], **more).isel(time=-1)
+    np.testing.assert_allclose(last.slurry_flux_x, 1e-3 / 2, rtol=1e-3)
+    np.testing.assert_allclose(last.pressure.diff("z") / 0.25, -9.81 * (1000 + 0.2 * 1650), rtol=1e-3)
+
+
 def test_inlets_split_the_rate_by_what_each_can_take(run, tmp_path):
     widths = np.array([[2e-3], [4e-3]])
     xr.Dataset({"width": (("z", "x"), widths)}, {"z": [0.5, 1.5], "x": [5]}).to_netcdf(tmp_path / "w.nc")

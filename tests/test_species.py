@@ -2,8 +2,14 @@
 
 import numpy as np
 import pytest
-from helpers import SMALL_FRAC, SMALL_SLOT, assert_sound
+from helpers import SMALL_FRAC, SMALL_SLOT, assert_sound, write_case
 from scipy.optimize import brentq
+
+import fracsim
+from fracsim.core.flow import CELL
+from fracsim.core.materials import build_materials
+from fracsim.flow.slurry import describe_fluid, mix_fluids
+from fracsim.physics.drag import inertial_speed
 
 
 def split(case, kind):
@@ -58,6 +64,20 @@ def test_a_fluid_displaces_another_and_then_flows_by_its_own_law(run):
     assert float(result.well_pressure[-1]) == pytest.approx(10 * 2 / 5e-3 * 0.5 * (8 * 5e-4 / 5e-3**2) ** 0.5, rel=1e-4)
 
 
+def test_a_mixture_has_the_means_of_its_fluids(tmp_path):
+    """By volume, of the density, the yield stress, n and the logarithm of the stress at 10 s⁻¹."""
+    fluids = {
+        "water": {"density": 1000, "viscosity": 1e-3},
+        "gel": {"density": 1200, "consistency": 2, "flow_index": 0.4, "yield_stress": 8},
+    }
+    schedule = [{"duration": 10, "rate": 1e-3, "fluid": "gel"}]
+    case = fracsim.load_case(write_case(tmp_path, SMALL_SLOT | {"fluids": fluids, "schedule": schedule}))
+    materials, cells = build_materials(case.keys), np.zeros(1, CELL)
+    describe_fluid(cells, mix_fluids(np.array([[3e-3, 1e-3]]), materials.fluids, np.array([1.0, 0])), materials)
+    found = [cells[name][0] for name in ("density", "yield_stress", "flow_index", "stress")]
+    assert found == pytest.approx([1050, 2, 0.85, (1e-3 * 10) ** 0.75 * (2 * 10**0.4) ** 0.25])
+
+
 def test_heavy_fluid_runs_under_light(run):
     fluids = {name: {"density": density, "viscosity": 0.05} for name, density in (("fresh", 1000), ("brine", 1200))}
     result = run(SMALL_SLOT, fluids=fluids, schedule=[{"duration": 50, "rate": 1e-3, "fluid": "brine"}])
@@ -73,7 +93,12 @@ def test_a_lone_grain_falls_by_schiller_and_naumann_or_by_stokes(run, viscosity,
     speed = brentq(lambda v: v * (1 + 0.15 * inertia * (1000 * v * 6e-4 / viscosity) ** 0.687) - stokes, 0, 1)
     more = {"fluids__gel__viscosity": viscosity, "physics__inertia": inertia, "initial__concentration": 1e-5}
     result = run(SMALL_SLOT, outlets=[], schedule=[{"duration": 0.1, "rate": 0}], **more)
-    assert float(result.proppant_flux_z[-1, 3, 0]) == pytest.approx(-5e-3 * 1e-5 * speed, rel=1e-3)
+    assert float(result.proppant_flux_z[-1, 3, 0]) == pytest.approx(-5e-3 * 1e-5 * speed, rel=1e-3, abs=0)
+
+
+def test_gravel_falls_with_newton_s_drag_coefficient():
+    speed = np.sqrt(4 / 3 * 1650 * 9.81 * 0.01 / (0.44 * 1.002 * 1000))  # Re is 7,000
+    assert inertial_speed(1650 * 9.81, 0.0, 0.01, 1e-3, 1.0, 0.0, 1000) == pytest.approx(speed, rel=1e-3)
 
 
 def test_without_erosion_no_sand_is_washed_off_a_bank(run):
