@@ -24,10 +24,8 @@ def test_sand_stays_put_below_the_yield_criterion(run, share, moves):
 def test_layered_slurry_stays_at_rest(run, closure, outlets):
     result = run(AT_REST, physics__closure=closure, outlets=outlets)
     assert result.concentration[-1, 0, 0] > 0.3 > 0.1 > result.concentration[-1, -1, 0]
-    # An outlet's hydrostatic pressure leaves out the slight filtration through the suspension beside it.
-    buoyant, share = 5e-3**3 * 0.2 * 1650 * 9.81 / (12 * 0.05), 1e-6 if outlets == [] else 1e-4
-    assert float(abs(result.slurry_flux_x).max()) < share * buoyant
-    assert float((result.concentration.max("x") - result.concentration.min("x")).max()) < share
+    assert float(abs(result.slurry_flux_x).max()) < 1e-9
+    assert float((result.concentration.max("x") - result.concentration.min("x")).max()) < 1e-6
 
 
 def test_still_slurry_has_a_hydrostatic_pressure(run):
@@ -58,6 +56,24 @@ def test_proppant_bridges_where_the_slot_narrows_and_fluid_passes(run, tmp_path)
     assert bridged.concentration.where(bridged.x > 6).max() == 0
     assert bridged.outflow_volume[-1] == pytest.approx(0.06)
     assert free.outflow_proppant[-1] > 1e-4
+
+
+@pytest.mark.parametrize(("diameters", "share"), [(2.95, 0), (4.05, 1)])
+def test_grains_bridge_below_the_ratio_and_pass_freely_one_diameter_above(run, tmp_path, diameters, share):
+    x = np.linspace(0.25, 9.75, 20)
+    widths = [np.where(x < 2, 5e-3, diameters * 6e-4)]
+    xr.Dataset({"width": (("z", "x"), widths)}, {"z": [1], "x": x}).to_netcdf(tmp_path / "w.nc")
+    schedule = [{"duration": 200, "rate": 1e-3, "concentration": 0.001}]
+    result = run(SMALL_SLOT, fracture__width="w.nc", grid__nz=1, physics__gravity=0, schedule=schedule)
+    assert float(result.outflow_proppant.diff("time")[-1]) / (10 * 1e-3 * 0.001) == pytest.approx(share, abs=1e-3)
+
+
+def test_the_well_has_the_head_of_the_slurry_in_it(run):
+    """So slurry that enters its like flows level, and the same in every row. These grains are too fine to settle."""
+    more = {"initial__concentration": 0.2, "proppants__sand__diameter": 2e-6, "physics__closure": "uniform"}
+    last = run(SMALL_SLOT, schedule=[{"duration": 10, "rate": 1e-3, "concentration": 0.2}], **more).isel(time=-1)
+    np.testing.assert_allclose(last.slurry_flux_x, 1e-3 / 2, rtol=1e-3)
+    np.testing.assert_allclose(last.pressure.diff("z") / 0.25, -9.81 * (1000 + 0.2 * 1650), rtol=1e-3)
 
 
 def test_inlets_split_the_rate_by_what_each_can_take(run, tmp_path):
