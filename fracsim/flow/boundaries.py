@@ -6,8 +6,8 @@ from ..arrays import Array, Values
 from ..case.profile import well_height
 from ..case.resolve import overlap
 from ..case.schema import Keys
-from ..core.flow import JAMMED, Injection
-from ..core.mesh import EAST, Mesh
+from ..core.flow import JAMMED, SHEAR_RATE, Injection
+from ..core.mesh import EAST, NORTH, Mesh
 from ..core.state import State
 
 _NEARLY_JAMMED = 1e-7  # a fluidity
@@ -33,6 +33,16 @@ class Boundaries:
         at_faces = np.append(0, -mesh.dz * np.cumsum(weight))
         return (at_faces[1:] + at_faces[:-1]) / 2 - np.interp(z, mesh.dz * np.arange(mesh.nz + 1), at_faces)
 
+    def _resting_head(self, column: Array, faces: Array, z: float) -> Array:
+        """`head`, by the laws of the column's north faces: fluid that filters up through the grains bears some weight."""
+        mesh, head, width = self._mesh, self.head(column, z), (column["width"][1:] + column["width"][:-1]) / 2
+        flowing = faces["open"] * width**2 * SHEAR_RATE / (12 * np.maximum(faces["slurry_stress"], 1e-300))
+        filtering = faces["pack_speed"] / np.maximum(faces["pack_stress"], 1e-300) * (faces["pack_speed"] > 0)
+        borne = filtering * faces["seepage_offset"] / np.maximum(flowing + filtering * faces["seepage_scale"], 1e-300)
+        rises = np.where(faces["span"] > 0, mesh.dz * (borne - faces["weight"]) - np.diff(head), 0.0)
+        correction = np.append(0, np.cumsum(rises))
+        return head + correction - np.interp(z, mesh.z, correction)
+
     def sealed_inlets(self, cells: Array, state: State, step: Injection) -> Array:
         """The rows whose inlets take nothing.
 
@@ -47,7 +57,7 @@ class Boundaries:
         """Set the inlets' pressures, less the well's. Its slurry has this weight above the first fluid's."""
         pressure[self._mesh.well] = -weight * (self._mesh.z - self.well_height)
 
-    def set_outlets(self, pressure: Array, cells: Array) -> None:
+    def set_outlets(self, pressure: Array, cells: Array, faces: Array) -> None:
         """An outlet has its pressure at its mid-height, and weighs what the column beside it does."""
         mesh, grid, ghosts = self._mesh, self._keys.grid, self._mesh.columns(pressure)
         ghosts[-1], ghosts[1:, -1] = 0, 0
@@ -55,7 +65,8 @@ class Boundaries:
             assert outlet.end is not None
             if outlet.side == "right":
                 middle = (outlet.start + outlet.end) / 2
-                level = outlet.pressure - self.offset(middle) + self.head(mesh.cells(cells)[-1], middle)
+                head = self._resting_head(mesh.cells(cells)[-1], mesh.cells(faces)[-1, :-1, NORTH], middle)
+                level = outlet.pressure - self.offset(middle) + head
                 span = overlap(outlet.start, outlet.end, grid.height, mesh.nz)
                 ghosts[-1, 1:-1] += level * span / (mesh.cells(mesh.span)[-1, :, 0] + 1e-300)
             else:

@@ -58,7 +58,8 @@ class PressureSolver:
         set_laws(faces, cells, state.cell_drive, live, mesh, step.dt, self.numerics.mobility_floor)
         pressure = state.pressure.copy()
         self.boundaries.set_well(pressure, step.weight)
-        self.boundaries.set_outlets(pressure, self.cells)
+        self.faces[end:]["span"] = 0
+        self.boundaries.set_outlets(pressure, self.cells, self.faces)
         unknown = np.full(mesh.size, walls.nodes.size + 1)
         unknown[mesh.well], unknown[walls.nodes] = WELL, np.arange(walls.nodes.size) + 1
         links = make_links(faces, unknown, pressure, state.slurry_flux, mesh)

@@ -66,7 +66,7 @@ def describe_fluid(cells: Array, mix: Array, materials: Materials) -> None:
 def _divide(cell: Record, loose: float, bed: float, limit: float) -> None:
     """Divide a cell between its slurry and its packs, from its shares in cakes (`plug`), `loose` and `bed`."""
     cakes = cell.plug[EAST] + cell.plug[NORTH] + cell.plug[WEST] + cell.plug[SOUTH]
-    if loose + bed + cakes >= FULL and bed + cakes > 0:
+    if loose + bed + cakes >= FULL and bed + cakes > _CLEAN:
         cell.phi, cell.fullness = limit, min(loose + bed + cakes, 1.0)
         for way in range(4):
             cell.plug[way] = 0.0
