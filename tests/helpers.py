@@ -67,7 +67,8 @@ def assert_sound(result):
         assert float(abs(held + sum(gone) - given).max()) <= 1e-8 * scale
 
     check(1, result.injected_volume, result.leaked_volume, result.outflow_volume)
-    check(result.concentration_by_fluid, result.injected_by_fluid, result.leaked_by_fluid, result.outflow_by_fluid)
+    gone = result.leaked_by_fluid, result.outflow_by_fluid, result.get("broken_by_fluid", 0)
+    check(result.concentration_by_fluid, result.injected_by_fluid, *gone)
     if "proppant" in result.dims:
         check(result.concentration, result.injected_proppant, result.outflow_proppant)
         check(result.concentration_by_proppant, result.injected_by_proppant, result.outflow_by_proppant)

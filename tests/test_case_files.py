@@ -36,6 +36,11 @@ def resolved(path, overrides=None):
     [
         ("grid.length", "100 ft", 30.48),
         ("rock.spurt", "0.01 gal/ft2", 0.01 * 3.785412e-3 / 0.09290304),
+        ("rock.stress", "5000 psig", 5000 * 6894.757),
+        ("rock.stress", "300 barg", 3e7),
+        ("rock.stress", "300 kgf/cm2", 300 * 98066.5),
+        ("rock.stress", "300 kg/cm²", 300 * 98066.5),
+        ("rock.toughness", "1000 psi in^(0.5)", 1000 * 6894.757 * 0.0254**0.5),
         ("rock.stress", "5,000.0 psi", 5000 * 6894.757),
         ("rock.stress_gradient", "0.7 psi/ft", 0.7 * 6894.757 / 0.3048),
         ("rock.toughness", "1000 psi in^0.5", 1000 * 6894.757 * 0.0254**0.5),
@@ -49,6 +54,16 @@ def resolved(path, overrides=None):
         ("schedule.0.rate", "20 BPM", 20 * 0.1589873 / 60),
         ("schedule.0.rate", "6 gal/min", 6 * 6.309020e-5),
         ("schedule.0.duration", "1:30:00", 5400),
+        ("schedule.0.rate", "28800 bpd", 20 * 0.1589873 / 60),
+        ("schedule.0.rate", "28800 bbl/d", 20 * 0.1589873 / 60),
+        ("schedule.0.rate", "8640 m3/d", 0.1),
+        ("schedule.0.rate", "1887 bpm", 1887 * 0.1589873 / 60),
+        ("schedule.0.rate", "60 cu ft/min", 0.02831685),
+        ("schedule.0.volume", "100 cu. ft.", 2.831685),
+        ("fluids.gel.density", "8.34 #/gal", 8.34 * 119.8264),
+        ("fluids.gel.yield_stress", "10 lb/100 sq ft", 4.788026),
+        ("fluids.gel.consistency", "0.5 Pa·sⁿ", 0.5),
+        ("fluids.gel.consistency", "0.01 lbf·secⁿ'/sq ft", 0.4788026),
         ("grid.nx", "010", 10),
     ],
 )
@@ -57,6 +72,16 @@ def test_units(tmp_path, key, text, value):
     for part in key.split("."):
         found = found[int(part) if part.isdigit() else part]
     assert found == pytest.approx(value, rel=1e-6)
+
+
+def test_a_stage_can_be_set_by_its_name(tmp_path):
+    path = write_case(tmp_path, SMALL_FRAC)
+    changes = {"schedule.Pad.duration": 7, "schedule.1.name": "0.5 ppa", "schedule.0.5 ppa.duration": 9}
+    assert [stage["duration"] for stage in resolved(path, changes)["schedule"]] == [7, 9, 1320]
+    with pytest.raises(CaseError, match="by its name: pad, slurry, shut-in"):
+        load_case(path, {"schedule.flush.duration": 7})
+    with pytest.raises(CaseError, match="items 0, 1 are all named 'pad'"):
+        load_case(path, {"schedule.1.name": "pad", "schedule.pad.duration": 7})
 
 
 def test_ppa_is_mass_added_to_clean_fluid(run):
@@ -103,6 +128,9 @@ def test_a_file_as_people_save_it(tmp_path, saved):
         ("viscosity", "viscocity", ["line 7", "fluids.gel.viscocity", "did you mean 'viscosity'"]),
         ("nz: 8", "nz: 8, nx: 3", ["grid.nx", "twice"]),
         ("5 mm", "5 psi", ["fracture.width", "wrong kind of unit", "mm"]),
+        ("1000 kg/m³", "1 tons/m3", ["fluids.gel.density", "tonne", "2,000 lb"]),
+        ("name:", "rock: {youngs_modulus: 3 Mpsi}\nname:", ["rock.youngs_modulus", "ksi or MMpsi"]),
+        ("rate: 1e-3", "rate: 1 ML/s", ["schedule.0.rate", "mL", "megalitres"]),
         ("5 mm", "5", ["fracture.width", "add its unit"]),
         ("2650", "-1", ["proppants.sand.density", "out of range"]),
         ("2650", ".nan", ["proppants.sand.density"]),

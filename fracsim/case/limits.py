@@ -19,4 +19,4 @@ SPECIES = 20  # of fluids, and of proppants
 TUBING = 100  # sections
 FRAMES = 100_000
 WIDTH_VALUES = 200_000_000
-RATE = 5.0  # m³/s, about 1,900 bpm
+RATE = 5.3  # m³/s, or 2,000 bpm

@@ -32,12 +32,12 @@ _DEFINITIONS: dict[Dimension, dict[str, float]] = {
         "L liter litre": 1e-3, "mL cc": 1e-6, "gal gallon": GALLON, "Mgal kgal": 1e3 * GALLON,
         "bbl barrel": BARREL, "Mbbl": 1e3 * BARREL,
     },
-    (0, 3, -1): {"bpm": BARREL / 60, "gpm": GALLON / 60, "lpm": 1e-3 / 60},
+    (0, 3, -1): {"bpm": BARREL / 60, "gpm": GALLON / 60, "lpm": 1e-3 / 60, "bpd": BARREL / 86400, "bph": BARREL / 3600},
     (1, -3, 0): {"ppa ppg ppga": POUND / GALLON, "kgPA": 1, "sg": 1e3},
-    (1, 1, -2): {"N": 1, "lbf": POUND_FORCE, "dyn dyne": 1e-5},
+    (1, 1, -2): {"N": 1, "lbf": POUND_FORCE, "kgf": 9.80665, "dyn dyne": 1e-5},
     (1, -1, -2): {
-        "Pa": 1, "kPa": 1e3, "mPa": 1e-3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5, "atm": 101325,
-        "psi": PSI, "ksi kpsi": 1e3 * PSI, "MMpsi": 1e6 * PSI,
+        "Pa": 1, "kPa": 1e3, "mPa": 1e-3, "MPa": 1e6, "GPa": 1e9, "bar barg bara": 1e5, "atm": 101325,
+        "kPag kPaa": 1e3, "MPag MPaa": 1e6, "psi psig psia": PSI, "ksi kpsi": 1e3 * PSI, "MMpsi": 1e6 * PSI,
     },
     (1, -1, -1): {"cP centipoise": 1e-3, "P poise": 0.1, "Pas": 1, "mPas": 1e-3},
 }  # fmt: skip
@@ -48,6 +48,20 @@ _UNITS = {
     for name in names.split()
 }
 _ANY_CASE = {name.lower(): unit for name, unit in _UNITS.items()}  # 'mpa' is MPa, the later of the two
+_AMBIGUOUS = {
+    "ton": "a metric ton or a US one of 2,000 lb; write tonne, or give it in lb",
+    "mpsi": "a thousand psi or a million; write ksi or MMpsi",
+    "ML": "millilitres or megalitres; write mL, or give it in m3",
+}
+# Spellings of printed reports, and what each is in ours.
+_SPELLINGS = (
+    (r"(?i)\b(?:cu\.?|cubic) ?(ft|feet|foot|in|inch|m|meters?|metres?)\b\.?", r"\g<1>3"),
+    (r"(?i)(?<![a-z])(?:sq\.?|square) ?(ft|feet|foot|in|inch|m|cm|meters?|metres?)\b\.?", r"\g<1>2"),
+    (r"^# ?(?=/)", "lb"),
+    (r"(?i)(/| per ) ?d$", "/day"),
+    (r"(?i)(?<![a-z])(s|sec)(n'?)(?![a-z])", r"\1^\2"),  # sⁿ has lost its height by here
+    (r"\^ ?\( ?(-?[\d.]+|[nN]'?) ?\)", r"^\1"),
+)
 _FACTOR = re.compile(r"(\d+(?:\.\d+)?)? ?([^\W\d_]+|%)(?:\^(-?[\d.]+|[nN]'?)|(-?\d+(?:\.\d+)?))? ?")
 
 
@@ -79,6 +93,8 @@ ACCELERATION = Kind("an acceleration", "m/s2", "ft/s2")
 def _find(name: str) -> tuple[float, Dimension]:
     lower = name.lower()
     singular = lower[:-1] if len(lower) > 2 and lower[-1] == "s" else lower
+    if meanings := _AMBIGUOUS.get(name) or _AMBIGUOUS.get(singular):
+        raise ValueError(f"'{name}' could be {meanings}")
     unit = _UNITS.get(name) or _ANY_CASE.get(lower) or _ANY_CASE.get(singular)
     if unit is None:
         raise ValueError(f"'{name}' is not a unit that fracsim knows")
@@ -88,6 +104,8 @@ def _find(name: str) -> tuple[float, Dimension]:
 def _parse(unit: str, flow_index: float) -> tuple[float, Dimension]:
     """Size and dimension of a unit. All that follows a slash divides."""
     text = re.sub(r" ?(\*\*|\^) ?", "^", unit)
+    for spelling, ours in _SPELLINGS:
+        text = re.sub(spelling, ours, text)
     text = re.sub(r"\^?\(?1/2\)?", "^0.5", text)
     text = re.sub(r"(?:sqrt|√) ?\(?([a-z]+)\)?", r" \1^0.5", text, flags=re.IGNORECASE)
     text = re.sub(r"[·⋅*×()]|(?<=[^\W\d])\.(?!\d)|-(?=[^\W\d])|(?<=\d)\.(?!\d)", " ", text)
@@ -119,12 +137,12 @@ def unit_size(unit: str, kind: Kind, flow_index: float = 1.0) -> float:
     if kind in (VISCOSITY, CONSISTENCY):
         unit = re.sub("^(mpa|MPA)", "mPa", unit)
     wanted = _parse(kind.si, flow_index)[1]
-    # Rheology sheets write lb for pounds of force.
-    for spelling in (unit, re.sub(r"\blbs?\b", "lbf", unit, flags=re.IGNORECASE)):
+    # Rheology sheets write lb for pounds of force, and gauges kg for kilograms of it.
+    for spelling in (unit, re.sub(r"(?i)\b(lb|kg(?= ?/ ?cm))s?\b", r"\1f", unit)):
         try:
             size, dimension = _parse(spelling, flow_index)
         except ValueError as error:
-            raise ValueError(f"{error}; {mend}") from None
+            raise ValueError(f"{error}" if "could be" in str(error) else f"{error}; {mend}") from None
         if dimension == wanted:
             return size
     raise ValueError(f"'{unit}' is the wrong kind of unit; {mend}")

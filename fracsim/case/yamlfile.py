@@ -19,6 +19,7 @@ _ALTERNATIVES = (
     ("density", "specific_gravity"),
     ("viscosity", "consistency"),
 )
+_FILES = (("schedule",), ("rock", "log"))  # each is a path, or a group with that as its `file`
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -114,16 +115,45 @@ def parse_value(text: str, source: str) -> Any:
     return parse_yaml(text, source)[0] if text[:1] in tuple("[{'\"") or text in ("", "null", "~") else text
 
 
+def _names(tree: Any) -> list[str]:
+    """Those by which the things in a group or a list can be set."""
+    if isinstance(tree, list):
+        return [item.get("name") or "" if isinstance(item, dict) else "" for item in tree]
+    return list(tree) if isinstance(tree, dict) else []
+
+
+def _split(tree: Any, key: str) -> list[str]:
+    """The parts of a key path. A name that the tree has may hold dots, as the stage '0.5 ppa' does."""
+    dotted_names = [name for name in _names(tree) if isinstance(name, str) and "." in name]
+    head = max((name for name in dotted_names if f"{key}.".startswith(f"{name}.")), key=len, default=key.split(".")[0])
+    if head == key:
+        return [head]
+    inner = tree.get(head) if isinstance(tree, dict) else None
+    return [head, *_split(inner, key[len(head) + 1 :])]
+
+
+def _item(items: list[Any], part: str, key: str, path: KeyPath) -> int:
+    """The item of a list that a number or a name picks."""
+    if re.fullmatch(r"-?\d{1,9}", part) and -len(items) <= int(part) < len(items):
+        return int(part) % len(items)
+    names = [name for name in _names(items) if isinstance(name, str)]
+    found = [index for index, name in enumerate(_names(items)) if part and str(name).casefold() == part.casefold()]
+    if len(found) > 1:
+        raise CaseError(f"cannot set {key}: items {', '.join(map(str, found))} are all named '{part}'; pick by number.")
+    if not found:
+        named = f", or by its name: {', '.join(filter(None, names[:20]))}" * any(names)
+        raise CaseError(f"cannot set {key}: {dotted(path)} is a list; pick an item from 0 to {len(items) - 1}{named}.")
+    return found[0]
+
+
 def override(tree: Any, key: str, value: Any) -> KeyPath:
-    """Set `key.path` in the tree. List items count from 0; missing groups are made. Returns the path."""
-    parts = re.sub(r"\[(-?\d+)\]", r".\1", key.strip()).split(".")
+    """Set `key.path` in the tree. List items count from 0, or go by name; missing groups are made. Returns the path."""
+    parts = _split(tree, re.sub(r"\[(-?\d+)\]", r".\1", key.strip()))
     path: KeyPath = ()
     for position, part in enumerate(parts, start=1):
         index: str | int = part
         if isinstance(tree, list):
-            if not re.fullmatch(r"-?\d{1,9}", part) or not -len(tree) <= int(part) < len(tree):
-                raise CaseError(f"cannot set {key}: {dotted(path)} is a list; pick an item from 0 to {len(tree) - 1}.")
-            index = int(part) % len(tree)
+            index = _item(tree, part, key, path)
         elif not isinstance(tree, dict):
             raise CaseError(f"cannot set {key}: {dotted(path)} is a single value; set that instead.")
         path = (*path, index)
@@ -134,5 +164,7 @@ def override(tree: Any, key: str, value: Any) -> KeyPath:
             tree[index] = value
         elif isinstance(tree, dict) and tree.get(index) is None:
             tree[index] = {}
+        elif path in _FILES and isinstance(tree[index], str) and parts[position] in ("file", "sheet", "columns"):
+            tree[index] = {"file": tree[index]}
         tree = tree[index]
     return path

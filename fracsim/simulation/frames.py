@@ -73,7 +73,7 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
     mesh, grains, limit = simulation.mesh, simulation.materials.grains, simulation.materials.packing_limit
     width, each, fluids = mesh.cells(state.width), mesh.cells(state.proppants), mesh.cells(state.fluids)
     # A cell that has drained keeps the rounding of all that it held, so the scale is not its present width.
-    rounding = 1e-9 * max(width.max(), state.leaked.max())
+    rounding = 1e-9 * max(width.max(), state.leaked.max(), WET)
     for name, amounts in (("proppant", each), ("fluid", fluids)):
         if amounts.min(initial=0) < -rounding:
             raise RunError(f"an amount of {name} is negative at t = {state.time:.6g} s; this is a fault of fracsim")
