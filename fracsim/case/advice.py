@@ -63,7 +63,7 @@ def cautions(case: Case) -> list[str]:
             found.append(
                 f"The fluid '{name}' has a viscosity of {fluid.consistency:g} Pa·s. If cP was meant, add that unit."
             )
-    found += _log_cautions(keys) + _record_cautions(case)
+    found += _log_cautions(keys) + list(case.table.cautions if case.table else ()) + _record_cautions(case)
     if any(one.end - one.start < 0.999 * dz and one.end > 0 and one.start < grid.height for one in keys.rock.layers):
         found.append("The grid is too coarse for the thinnest of rock.layers, which is averaged away. Raise grid.nz.")
     if case.widths is None:

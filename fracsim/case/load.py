@@ -19,6 +19,7 @@ from .pump import Pump, pump_from_stages
 from .resolve import frame_interval, overlap, resolve
 from .schema import Grid, Keys
 from .table.schedule import Measured, Table, read_table
+from .table.source import Source, read_source
 from .text import decode, read_bytes
 from .widthfile import Widths, constant_width, read_widths
 from .yamlfile import KeyPath, dotted, override, parse_yaml
@@ -77,7 +78,7 @@ class Case:
         tree = self.keys.model_dump(mode="json", by_alias=True, exclude_none=True)
         tree = {"name": self.name} | tree | {"output": {"interval": self.interval}}
         if self.table and self.table.record:
-            tree["schedule"] = str(self.table.path)
+            tree["schedule"] = self.table.source._replace(file=str(self.table.path)).as_written()
         return yaml.safe_dump(tree, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
 
 
@@ -123,13 +124,14 @@ def regridded(case: Case, keys: Keys) -> Case:
 
 def _schedule(tree: dict[str, Any], folder: Path) -> tuple[Keys, Table | None]:
     """Check the keys, and read the table that `schedule` may name. A record stands in them as one idle stage."""
-    name = tree.get("schedule")
-    if not isinstance(name, str):
+    value = tree.get("schedule")
+    if not isinstance(value, str) and not (isinstance(value, dict) and value.keys() & set(Source._fields)):
         return Keys.model_validate(tree), None
-    keys, path = (Keys.model_validate(tree | {"schedule": [{"duration": 1, "rate": 0}]}), named_file(name, folder))
+    keys, source = Keys.model_validate(tree | {"schedule": [{"duration": 1, "rate": 0}]}), read_source(value)
+    path = named_file(source.file, folder)
     if not os.path.isfile(path):
         raise BadKey(("schedule",), f"there is no file {path}; paths start from the case file")
-    table = read_table(path, keys)
+    table = read_table(path, source, keys)
     return keys.model_copy(update={"schedule": table.stages or keys.schedule}), table
 
 

@@ -4,19 +4,16 @@ import hashlib
 import json
 import math
 import re
-from itertools import islice, product
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import __version__
 from ..case import limits
 from ..case.load import Case, load_case
-from ..case.schema import Keys
-from ..case.table.sheets import NO_VALUE, read_sheets
+from ..case.table.cases import read_case_table
 from ..case.yamlfile import parse_value
 from ..errors import CaseError
-
-_HEADING = re.compile(r"([a-z_]+(?:\.[^()\[\]]+?|\[\d+\])*)\s*(?:[(\[]([^\d(\[].*)[)\]])?")
 
 
 class Variant(NamedTuple):
@@ -54,34 +51,7 @@ def split_values(key: str, text: str) -> list[str]:
 
 def read_cases(path: Path) -> list[dict[str, str]]:
     """A table with a key path, and maybe a unit, at the head of each column. An empty cell changes nothing."""
-    for sheet in read_sheets(path):
-        for _, cells in islice(sheet.rows, 100):
-            matches = {i: _HEADING.fullmatch(cell) for i, cell in enumerate(cells) if cell}
-            headings = {i: m for i, m in matches.items() if m and re.split(r"[.\[]", m[1])[0] in Keys.model_fields}
-            if (
-                not headings
-                or len(headings) < len(matches)
-                or any(re.search("[,;\t|]", m[1]) for m in headings.values())
-            ):
-                continue
-            if len({match[1] for match in headings.values()}) < len(headings):
-                raise CaseError(f"{path}: two columns have the same key. Keep one.")
-            cases = []
-            for number, row in islice((row for row in sheet.rows if any(row[1])), limits.VARIANTS + 1):
-                filled = {i: cell for i, cell in enumerate(row) if cell}
-                if filled.keys() - headings.keys() or NO_VALUE in row:
-                    raise CaseError(
-                        f"{path}, row {number}: has a cell with no heading or no value. Has a comma split a number?"
-                    )
-                with_unit = {
-                    i: f"{cell} {headings[i][2] or ''}" if cell[-1].isdigit() else cell for i, cell in filled.items()
-                }
-                cases.append({headings[i][1]: cell.strip() for i, cell in with_unit.items()})
-            if cases:
-                return cases
-    raise CaseError(
-        f"{path}: holds no cases. Head each column with a key path, such as 'rock.leakoff', with rows below."
-    )
+    return read_case_table(path)
 
 
 def build_variants(

@@ -1,200 +1,196 @@
-"""A table's columns, by their roles, with their numbers in SI units."""
+"""The cells under a heading, as numbers in SI units."""
 
 import re
-from collections.abc import Iterator
-from functools import partial
-from itertools import chain, islice, zip_longest
-from pathlib import Path
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import CaseError
-from .. import limits, units
+from .. import units
 from ..numbers import clock_seconds, decimal_mark, either_way, is_two_faced, split_number, to_float
-from .headings import KINDS, LOADING, Heading, is_unit, may_be_proppant, read_heading
-from .sheets import NO_VALUE, Exact, Row, Sheet, read_sheets
+from .headings import KINDS, LOADING, Heading, is_unit
+from .sheets import NO_VALUE, Exact, Row
+from .source import Origin
 
-_SEARCHED_ROWS = 100
-_EMPTY = ("", "-", "--", "–", "—", "n/a", "na", "none", "null", "nan", "-999.25")
-_TOTALS = re.compile(r"(?i)\W*((grand|job|sub) ?-?)?(totals?|sum|summe|gesamt|totaux)\b")
-_STAMP = re.compile(r"(?i)(?:\d+[-/.]\w+[-/.]\d+[ T]+)?(\d+:\d+:[\d.,]+) ?([ap]m)?(?:z|[-+]\d\d:?\d\d)?")
+_EMPTY = {"", "-", "--", "–", "—", "n/a", "#n/a", "na", "none", "null", "nan", "-999.25", "-999,25", "-9999", "-999"}
 _RAMP = re.compile(r"\[?([\d.,]+) ?(?:-|–|to|->|→|\.\.) ?([\d.,]+.*?)\]?")
+_ONES = str.maketrans("023456789", "111111111")
+starts_with_number = re.compile(r"[-+−]?[.,]?\d").match
 
 
-def _starts_with_number(text: str) -> bool:
-    return bool(re.match(r"[-+−]?[.,]?\d", text))
+def shapes_of(cells: Iterable[str]) -> set[str]:
+    """The cells with every digit as 1, but for a leading 0. A long column has few shapes, and they tell much."""
+    text = "\0" + "\0".join(cells)
+    text = text.replace("\0" + "0", "\0\1").replace("\0-0", "\0-\1").translate(_ONES).replace("\1", "0")
+    return set(text[1:].split("\0"))
 
 
-def _is_new(header: list[str], row: Row) -> bool:
-    """False for a blank row, and for the headings once more."""
-    return any(row[1]) and row[1] != header
+def _mark_of(cell: str) -> str | None:
+    return decimal_mark(split_number(cell)[0]) if starts_with_number(cell) and ":" not in cell else None
 
 
-def _find_header(sheet: Sheet) -> tuple[list[Heading], Iterator[Row]] | None:
-    """The first row that names a rate and one more thing, and the rows below it."""
-    for _, cells in islice(sheet.rows, _SEARCHED_ROWS):
-        headings = [read_heading(cell) for cell in cells[: limits.TABLE_COLUMNS]]
-        roles = {heading.role for heading in headings} - {None}
-        if roles & {"rate", "clean rate"} and len(roles) > 1:
-            rows = filter(partial(_is_new, cells), sheet.rows)
-            below = list(islice(rows, 1))
-            if below and {cell.lower() for cell in below[0][1] if cell} == {"start", "end"}:  # under a merged heading
-                parts = enumerate(zip_longest(cells, below[0][1], fillvalue=""))
-                cells = [f"{part} {cell or cells[i - 1]}" if part else cell for i, (cell, part) in parts]
-                headings, below = [read_heading(cell) for cell in cells], list(islice(rows, 1))
-            under = [*(below[0][1] if below else ()), *[""] * len(cells)]
-            is_units = any(is_unit(cell.strip("()[] "), *KINDS.values()) for cell in under)
-            if is_units and not any(map(_starts_with_number, under)):
-                return list(map(read_heading, cells[: limits.TABLE_COLUMNS], under)), rows
-            return headings, chain(below, rows)
-    return None
+def marks_in(cells: list[str], shapes: set[str] | None = None) -> dict[str, str]:
+    """Each decimal mark that a typed number gives away, with such a number."""
+    marks = {_mark_of(shape) for shape in shapes or shapes_of(cells)}
+    return {mark: cell for mark in marks if mark for cell in [next((c for c in cells if _mark_of(c) == mark), "")]}
 
 
-class Columns:
-    """Raises CaseError for a table that cannot be read in one way only."""
+class Notation(NamedTuple):
+    """How a file writes its numbers."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        found = [(sheet, header) for sheet in read_sheets(path) if (header := _find_header(sheet))]
-        if not found:
-            raise CaseError(
-                f"{path}: has no row of headings with a rate. Head the columns as in "
-                "'Slurry Rate (bpm)', 'Clean Vol (bbl)' and 'Prop Conc (ppa)'."
-            )
-        self._sheet, (self._headings, rows) = max(found, key=lambda one: sum(h.role is not None for h in one[1][0]))
-        if not self._sheet.delimiter:
-            self._sheet, (self._headings, rows) = found[0]
-        self._index = self._pick_columns()
-        self.rows = [row for row in islice(rows, limits.TABLE_ROWS + 1) if self._is_data(row[1])]
-        if next(rows, None) or not self.rows:
-            raise CaseError(f"{path}: needs from 1 to {limits.TABLE_ROWS:,} rows under its headings.")
-        self._check_shape()
-        self._mark = self._find_mark()
-        self.used: dict[str, str] = {}  # how each role was read
+    delimiter: str
+    mark: str | None
 
-    def _pick_columns(self) -> dict[str, int]:
-        index: dict[str, int] = {}
-        for position, heading in enumerate(self._headings):
-            if (
-                heading.role in index
-                and heading.role not in ("name", "number", "time", "elapsed", "proppant")
-                and "pressure" not in heading.role
-            ):
-                raise CaseError(
-                    f"{self.path}: '{self._headings[index[heading.role]].text}' and '{heading.text}' "
-                    f"could both be the {heading.role}. Rename the one that is not meant."
-                )
-            if heading.role:
-                index.setdefault(heading.role, position)
-        if "concentration" not in index and "downhole concentration" in index:
-            index["concentration"] = index["downhole concentration"]
-        for heading in self._headings if "concentration" not in index else ():
-            if may_be_proppant(heading):
-                raise CaseError(
-                    f"{self.path}: is '{heading.text}' the concentration, or an amount of proppant? Give each row's "
-                    "proppant in one column, 'Prop Conc (ppa)' or 'Prop Mass (lb)', and its name under 'Proppant'."
-                )
-        return index
-
-    def _is_data(self, cells: list[str]) -> bool:
-        """False for totals, and for notes."""
-        filled = [cell for cell in cells if cell]
-        if any(map(_TOTALS.match, filled[:2])) or re.match(r"#\s*[^\W\d]", filled[0]):
-            return False
-        return len(filled) > 1 or _starts_with_number(filled[0])
-
-    def _check_shape(self) -> None:
-        """A comma within a number shifts the rest of its row."""
-        width, usual = len(self._headings), min(len(cells) for _, cells in self.rows)
-        for number, cells in self.rows if self._sheet.delimiter == "," else ():
-            split = len(cells) > max(width, usual) and re.search(r"(^|,)\d+,\d", ",".join(cells))
-            if any(map(_starts_with_number, cells[width:])) or (split and not any(cells[width:])):
-                raise CaseError(
-                    f"{self.path}, row {number}: has {len(cells)} cells under {width} headings. "
-                    "A comma may have split a number: write 1500 or 1.5, or put the number in quotes."
-                )
-
-    def _find_mark(self) -> str | None:
-        """The decimal mark, if any number gives it away."""
-        seen: dict[str, str] = {}
-        for role in (role for role in self._index.keys() & KINDS.keys() if "pressure" not in role):
-            for cell in set(self.texts(role)):
-                if not isinstance(cell, Exact) and _starts_with_number(cell) and not _STAMP.fullmatch(cell):
-                    seen.setdefault(decimal_mark(split_number(cell)[0]) or "", cell)
-        seen.pop("", None)
-        if len(seen) > 1:
-            raise CaseError(f"{self.path}: has both '{seen['.']}' and '{seen[',']}'. Use one decimal mark throughout.")
+    @classmethod
+    def of(cls, delimiter: str, marks: dict[str, str]) -> "Notation":
+        """From the marks that its numbers give away. Raises ValueError if they disagree."""
+        if len(marks) > 1:
+            raise ValueError(f"has both '{marks['.']}' and '{marks[',']}'. Use one decimal mark throughout")
         # Spreadsheets separate by commas only where the decimal mark is a point.
-        return next(iter(seen), "." if self._sheet.delimiter == "," else None)
+        return cls(delimiter, next(iter(marks), "." if delimiter == "," else None))
 
-    def __contains__(self, role: str) -> bool:
-        return role in self._index
+    def value(self, number: str) -> float:
+        if self.mark is None and self.delimiter == ";" and is_two_faced(number):
+            raise either_way(number)
+        return to_float(number, self.mark)
 
-    def fault(self, row: int | None, role: str, message: str) -> CaseError:
-        """The error for a cell, or with no `row` for a column."""
-        place = "" if row is None else f", row {self.rows[row][0]}"
-        column = f"'{self._headings[self._index[role]].text}'" if role in self else role
-        return CaseError(f"{self.path}{place}: {column}: {message}{'' if message.endswith('?') else '.'}")
 
-    def texts(self, role: str) -> list[str]:
-        """The cells of a column, all empty if the table has none."""
-        index = self._index.get(role, limits.TABLE_COLUMNS + 1)
-        cells = (row[index] if index < len(row) else "" for _, row in self.rows)
-        return ["" if cell.lower() in _EMPTY else cell for cell in cells]
+class Column:
+    """Nothing is parsed until it is asked for."""
 
-    def _value(self, cell: str, role: str, exact: bool) -> tuple[float, bool]:
-        """A cell in SI units, and whether it is a mass per volume."""
-        kind, heading = KINDS[role], self._headings[self._index[role]]
+    def __init__(self, heading: Heading, position: int, rows: list[Row], origin: Origin, delimiter: str) -> None:
+        self.heading, self.position, self.rows, self.origin = heading, position, rows, origin
+        self.notation = Notation(delimiter, None)
+        self.use = ""  # how it was read, in words
+
+    def fault(self, row: int | None, message: str) -> CaseError:
+        return self.origin.fault(None if row is None else self.rows[row][0], self.heading.text, message)
+
+    @cached_property
+    def _content(self) -> tuple[list[str], set[str]]:
+        at = self.position
+        cells = [row[at] if at < len(row) else "" for _, row in self.rows]
+        shapes = shapes_of(cells) - {""}
+        if shapes_of(_EMPTY).isdisjoint(map(str.lower, shapes)):
+            return cells, shapes
+        cells = ["" if cell.lower() in _EMPTY else cell for cell in cells]
+        return cells, shapes_of(cells) - {""}
+
+    @property
+    def cells(self) -> list[str]:
+        """Empty where the file marks a lack of value."""
+        return self._content[0]
+
+    @property
+    def shapes(self) -> set[str]:
+        return self._content[1]
+
+    @cached_property
+    def _typed(self) -> list[str]:
+        return self.cells if self.notation.delimiter else [cell for cell in self.cells if not isinstance(cell, Exact)]
+
+    @property
+    def marks(self) -> dict[str, str]:
+        return marks_in(self._typed, self.shapes if self.notation.delimiter else None)
+
+    @cached_property
+    def is_zero(self) -> bool:
+        """Whether it holds nothing but 0 and empty cells."""
+        return not any(cell.strip("0.,-+ %") for cell in self.cells)
+
+    def _unit(self, unit: str) -> tuple[float, bool]:
+        """Its size, and whether it is a mass per volume."""
+        kind = KINDS[self.heading.role or ""]
+        by_mass = kind is LOADING and not is_unit(unit, units.NUMBER)
+        return units.unit_size(unit, kind if by_mass or kind is not LOADING else units.NUMBER), by_mass
+
+    def _value(self, cell: str, exact: bool) -> tuple[float, bool]:
+        kind = KINDS[self.heading.role or ""]
         if cell == NO_VALUE:
             raise ValueError(f"is {NO_VALUE}; open the file in a spreadsheet and save it")
-        if kind is units.TIME and (stamp := _STAMP.fullmatch(cell)):
-            seconds = clock_seconds(stamp[1])
-            return seconds % 43200 + 43200 * (stamp[2].lower() == "pm") if stamp[2] else seconds, False
         number, unit = split_number(cell)
-        unit, mark = unit or heading.unit, "." if exact else self._mark
+        unit = unit or self.heading.unit
         if kind is units.TIME and ":" in number:
             return clock_seconds(number, unit), False
-        if mark is None and self._sheet.delimiter == ";" and is_two_faced(number):
-            raise either_way(number)
-        value = to_float(number, mark)
+        value = to_float(number, ".") if exact else self.notation.value(number)
         if not unit and value:
             example = re.split(",| or", kind.others)[0]
-            raise ValueError(f"has no unit; add it to the heading, as in '{heading.text} ({example})'")
-        by_mass = kind is LOADING and not is_unit(unit, units.NUMBER)
-        return value * units.unit_size(unit, kind if by_mass or kind is not LOADING else units.NUMBER), by_mass
+            raise ValueError(f"has no unit; add it to the heading, as in '{self.heading.text} ({example})'")
+        size, by_mass = self._unit(unit)
+        return value * size, by_mass
 
-    def ramps(self, role: str) -> tuple[Array, Array]:
-        """Each row's two ends in SI units, NaN where it is empty; and whether they are masses per volume."""
-        known: dict[str, tuple[float, float, bool]] = {"": (np.nan, np.nan, True)}
-        cells = self.texts(role)
-        for row, cell in enumerate(cells):
-            if cell in known:
-                continue
-            ramp = _RAMP.fullmatch(cell) if KINDS[role] in (LOADING, units.RATE) else None
-            try:
-                ends = (f"{ramp[1]} {split_number(ramp[2])[1]}", ramp[2]) if ramp else (cell, cell)
-                (first, _), (last, by_mass) = (self._value(end, role, isinstance(cell, Exact)) for end in ends)
-            except ValueError as error:
-                raise self.fault(row, role, str(error)) from None
-            known[cell] = first, last, by_mass
-        table = np.array([known[cell] for cell in cells])
-        return table[:, :2], table[:, 2] > 0
+    def _ends(self, cell: str) -> tuple[float, float, bool]:
+        ramp = _RAMP.fullmatch(cell) if KINDS[self.heading.role or ""] in (LOADING, units.RATE) else None
+        ends = (f"{ramp[1]} {split_number(ramp[2])[1]}", ramp[2]) if ramp else (cell,)
+        values = [self._value(end, isinstance(cell, Exact)) for end in ends]
+        return values[0][0], *values[-1]
 
-    def numbers(self, role: str) -> Array:
-        return self.ramps(role)[0][:, 0]
+    @cached_property
+    def bare(self) -> Array:
+        """The cells that are plain numbers, read all at once and without their unit. NaN for the others."""
+        mark = self.notation.mark if self._typed else "."
+        if mark == "," and not self.notation.delimiter:
+            return np.array([float(c) if isinstance(c, Exact) and _is_plain(c, ".") else np.nan for c in self.cells])
+        cells = self.cells
+        odd = {s for s in self.shapes if not _is_plain(s, mark or ".") or (mark is None and is_two_faced(s))}
+        if odd:
+            ones = {shape.replace("0", "1") for shape in odd}
+            cells = ["" if cell.translate(_ONES) in ones else cell for cell in cells]
+        if mark == ",":
+            cells = "\0".join(cells).replace(",", ".").split("\0")
+        return np.array([float(cell or "nan") for cell in cells])
 
-    def reading(self, kind: str) -> list[tuple[str, ...]]:
-        """How the table was read, column by column."""
-        mark = {".": ", decimal points", ",": ", decimal commas"}.get(self._mark or "", "") * bool(
-            self._sheet.delimiter
-        )
-        rows: list[tuple[str, ...]] = [
-            ("(file)", f"{kind} in {len(self.rows):,} row(s), {self._sheet.description}{mark}")
-        ]
-        for position, heading in enumerate(self._headings):
-            role = next((role for role, index in self._index.items() if index == position and role in self.used), None)
-            unit = f", in {heading.unit}" if heading.unit and role in KINDS else ""
-            if heading.text:
-                rows.append((heading.text, f"{self.used[role]}{unit}" if role else "not used"))
-        return rows
+    def _parse(self, strict: bool) -> Array:
+        table = np.full((len(self.rows), 3), [np.nan, np.nan, 1.0])
+        try:
+            size, by_mass = self._unit(self.heading.unit)
+            if self.heading.unit:
+                table[:, :2], table[:, 2] = size * self.bare[:, None], by_mass | np.isnan(self.bare)
+        except ValueError:
+            pass  # the first cell that needs this unit will say so
+        known: dict[str, tuple[float, float, bool]] = {}
+        cells = self.cells
+        rows = [row for row in np.flatnonzero(~np.isfinite(table[:, 0])).tolist() if cells[row]]
+        for row in rows:
+            if (cell := cells[row]) not in known:
+                try:
+                    known[cell] = self._ends(cell)
+                except ValueError as error:
+                    if strict:
+                        raise self.fault(row, str(error)) from None
+                    known[cell] = np.nan, np.nan, True
+        if rows:
+            table[rows] = [known[cells[row]] for row in rows]
+        return table
+
+    @cached_property
+    def _table(self) -> Array:
+        return self._parse(strict=True)
+
+    @property
+    def ends(self) -> Array:
+        """Each row's two ends, which differ for a ramp. NaN where it is empty. Raises CaseError."""
+        return self._table[:, :2].copy()
+
+    @property
+    def by_mass(self) -> Array:
+        return self._table[:, 2] > 0
+
+    @property
+    def numbers(self) -> Array:
+        return self._table[:, 0].copy()
+
+    @cached_property
+    def legible(self) -> Array:
+        """The numbers, with NaN for any that cannot be read: for a column on which the job does not depend."""
+        first = next((cell for cell in self.cells if starts_with_number(cell)), "0")
+        if not is_unit(self.heading.unit) and not is_unit(split_number(first)[1]) and ":" not in first:
+            return np.full(len(self.rows), np.nan)
+        return self._parse(strict=False)[:, 0]
+
+
+def _is_plain(cell: str, mark: str) -> bool:
+    return bool(re.fullmatch(rf"[-+]?(?:[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?", cell))

@@ -17,6 +17,7 @@ from ..text import decode, read_bytes
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 NO_VALUE = "a formula that was never computed"
+_UNCOMPUTED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)(?!\s*<(?:\w+:)?v>[^<])")
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
@@ -30,13 +31,23 @@ class Sheet(NamedTuple):
     description: str
     delimiter: str  # empty for a worksheet
     rows: Iterator[Row]
+    name: str = ""  # of a worksheet
+
+
+def _lines(text: str) -> Iterator[str]:
+    """A piece at a time, since most delimiters are given up after a few rows."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 1_000_000) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start = end
 
 
 def _csv_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            yield reader.line_num, [cell.strip() for cell in cells]
+            yield reader.line_num, list(map(str.strip, cells))
     except csv.Error as error:
         raise CaseError(f"{path}, row {reader.line_num}: is not CSV ({error}). Look for an unclosed quote.") from None
 
@@ -53,7 +64,7 @@ def _cell_text(cell: Any, source: Any) -> str:
     if isinstance(value, datetime.datetime | datetime.time):
         return Exact(value)
     if isinstance(value, int | float) and not isinstance(value, bool):
-        percent = "%" in re.sub(r'".*?"|\\.', "", cell.number_format or "")
+        percent = "%" in (style := cell.number_format or "") and "%" in re.sub(r'".*?"|\\.', "", style)
         return Exact(f"{100 * value:.15g}%" if percent else value)
     return str(value).strip()
 
@@ -62,7 +73,9 @@ def _xlsx_rows(values: Any, sources: Any, path: Path) -> Iterator[Row]:
     for sheet in (values, sources):
         sheet.reset_dimensions()
     try:
-        for number, (cells, formulas) in enumerate(zip_longest(values.iter_rows(), sources.iter_rows()), start=1):
+        rows = values.iter_rows()
+        pairs = ((row, row) for row in rows) if sources is values else zip_longest(rows, sources.iter_rows())
+        for number, (cells, formulas) in enumerate(pairs, start=1):
             yield number, list(islice(map(_cell_text, cells, formulas), limits.TABLE_COLUMNS + 1))
     except Exception as error:  # openpyxl has no error of its own for a damaged sheet
         raise CaseError(f"{path}: is damaged ({error}). Save it again from the spreadsheet.") from None
@@ -72,24 +85,32 @@ def _worksheets(data: bytes, path: Path) -> list[Sheet]:
     import openpyxl
 
     try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if size > limits.WORKBOOK_BYTES:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > limits.WORKBOOK_BYTES:
             raise CaseError(
                 f"{path}: unpacks to more than the limit of {limits.WORKBOOK_BYTES / 1e6:g} MB. Save it as CSV."
             )
+        # Only a second reading, of the formulas, tells one that was never computed from an empty cell.
+        parts = (archive.read(name) for name in archive.namelist() if "sheet" in name.lower())
+        ways = (True, False) if any(map(_UNCOMPUTED.search, parts)) else (True,)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-            books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)]
+            books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in ways]
     except CaseError:
         raise
     except Exception as error:
         raise CaseError(f"{path}: cannot be read as a workbook ({error}). Save it as .xlsx or CSV.") from None
-    pairs = zip(books[0].worksheets, books[1].worksheets, strict=True)
-    return [Sheet(f"sheet '{a.title}'", "", _xlsx_rows(a, b, path)) for a, b in pairs if a.sheet_state == "visible"]
+    pairs = zip(books[0].worksheets, books[-1].worksheets, strict=True)
+    visible = [(a, b) for a, b in pairs if a.sheet_state == "visible"]
+    return [Sheet(f"sheet '{a.title}'", "", _xlsx_rows(a, b, path), a.title) for a, b in visible]
 
 
 def read_sheets(path: Path) -> list[Sheet]:
-    """Every way to read the file. The content decides between CSV and xlsx, and not the name."""
-    data = read_bytes(path, limits.TABLE_BYTES)
+    """Every way to read the file."""
+    return sheets_in(read_bytes(path, limits.TABLE_BYTES), path)
+
+
+def sheets_in(data: bytes, path: Path) -> list[Sheet]:
+    """The content decides between CSV and xlsx, and not the name."""
     if data.startswith(b"PK\x03\x04"):
         return _worksheets(data, path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
