@@ -179,6 +179,24 @@ OTHERS = {
         "Step,Cum Time (min),Rate (bpm),Cum Slurry (bbl)\n1,10,10,100\n2,15,30,250\n3,20,20,350\n",
         (20, 350, 0),
     ),
+    "a start and an end": (
+        "Stage,Rate (bpm),Start Time,End Time\na,30,23:45:00,23:55:00\n"
+        "b,20,23:55:00,00:05:00\nc,10,00:05:00,00:10:00\n",
+        (25, 550, 0),
+    ),
+    "a dated start and end": (
+        "Rate (bpm),Start Time,End Time\n30,2024-03-01 23:55,2024-03-02 00:05\n20,2024-03-02 00:05,2024-03-02 00:10\n",
+        (15, 400, 0),
+    ),
+    "columns that are no proppant": (
+        "Rate (bpm),Vol (bbl),Breaker (lb),Acid Conc (%),Prop SG,Perfs 10-20\n30,200,5,15,2.65,4\n30,100,7,0,2.65,6\n",
+        (10, 300, 0),
+    ),
+    "a storey that makes the rate clean": (
+        "Stage,Job Clean,,Clean Fluid,Prop\nClean,Volume,Description,Rate,Conc\n"
+        "(bbl),(bbl),,(bpm),(ppa)\n300,300,a,30,1\n",
+        (10, 300 + 12600 * SAND, 12600),
+    ),
     "other languages": (record("Zeit (s);Förderrate (bpm);Sand (ppa)", lambda i: f"{5 * i};20,0;1"), STEADY),
     "mnemonics": (
         record("AcqTime,TR_PRESS,SLURRYRATE,PROP_CON,BH_PROP_CON\nMM:DD:YYYY:HH:MM:SS,psi,bbl/min,PPA,PPA",
@@ -228,6 +246,7 @@ def test_other_vendors_habits(tmp_path, how):
          "31.8 m³.*'Slurry Total.*38.16 m³"),
         (record("Time (s),Rate (bpm),Conc (ppa),Cum Sand (kg)", lambda i: f"{5 * i},20,1,{10 * i}"),
          "'Cum Sand.*1,200 kg"),
+        (record("Time,Rate (bpm)", lambda i: f"{9 + i // 60}:{i % 60:02},20"), "read as hours and minutes"),
         (STAGES + "Total,,700,\n", "clean volume comes to 79.49 m³.*row 4"),
         (STAGES + "\nStage 2\n" + STAGES, "one after the other"),
         ("Rate (bpm),Vol (bbl)\n9,10\n9,20\n9,30\n9,40\n", "only grows"),
@@ -254,6 +273,10 @@ def test_a_doubt_is_a_warning(tmp_path, text, words):
         ("Rate (bpm),Vol (bbl),Conc 1 (ppa),Conc 2 (ppa)\n20,100,1,0\n20,90,0,2\n", "could both be the concentration"),
         ("Pump 1 Rate (bpm),Pump 2 Rate (bpm),Duration (min)\n10,10,5\n", "could both be the rate"),
         ("Time,Rate (bpm)\n31/12/2023 23:59:00,9\n32/12/2023 00:01:00,9\n", "row 3.*'32/12/2023' is not a date"),
+        ("Rate (bpm),Vol (bbl),Sand\n20,100,2 ppa\n", "'Sand': shows that proppant"),
+        ("Rate (bpm),Vol (bbl),Sand Used\n20,100,800\n", "is 'Sand Used' the concentration"),
+        ("Rate (bpm),Vol (bbl),Sand 1 (lb),Sand 2 (lb)\n20,100,800,800\n", "could both be the mass"),
+        (record("Time (s),Rate (bpm),Sand (lb)", lambda i: f"{i},60,{i // 50 * 40}"), "not a running total"),
         ("Zeit,Menge\n0,20\n5,20\n", "no row of headings.*'Zeit', 'Menge'"),
     ],
     ids=lambda value: value[-30:],

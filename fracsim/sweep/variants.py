@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from .. import __version__
 from ..case import limits
 from ..case.load import Case, load_case
-from ..case.table.cases import read_case_table
+from ..case.table.sweeps import read_case_table
 from ..case.yamlfile import parse_value
 from ..errors import CaseError
 

@@ -44,9 +44,10 @@ def runs_on_in_record(column: Column) -> bool:
     read = column.legible[~np.isnan(column.legible)]
     steps = np.diff(read)
     rises, falls = int((steps > 0).sum()), int((read[1:] < 0.98 * read[:-1]).sum())
-    if not falls or column.heading.has("cumulative", "total"):
+    if not rises or column.heading.has("cumulative", "total", "job"):
         return rises > 0 and rises >= falls
-    return rises > 3 * falls and rises > 0.3 * (read > 0).sum()
+    growing = read[: np.flatnonzero(steps > 0)[-1] + 2] > 0
+    return rises > 3 * falls and rises > min(3, read.size - 2) and bool(rises > 0.3 * growing.sum())
 
 
 def recorded_total(columns: list[Column]) -> Total:

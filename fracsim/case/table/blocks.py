@@ -53,13 +53,13 @@ def _is_units(cells: list[str]) -> bool:
     return units > named or (units > 0 and not named) or all(cell in ("-", "--") for cell in filled)
 
 
-def _is_wordy(cells: list[str]) -> bool:
-    """Whether a row could be a storey of headings, as a title or a note could not."""
+def _wordiness(cells: list[str]) -> int:
+    """Whether a row is a storey of headings, and no title or note: 2 if surely, 1 if it may be, else 0."""
     filled = [cell for cell in cells if cell]
     if any(re.search(r"(?i):$|: |stage \d", cell) for cell in filled) or (len(filled) == 1 and cells[0]):
-        return False
+        return 0
     known = sum("?" not in (heading := read_heading(cell)).words or is_unit(heading.unit) for cell in filled)
-    return known > 0.6 * len(filled) or known > 2
+    return 2 if known > 0.6 * len(filled) else int(known > 2)
 
 
 def _joined(upper: list[str], lower: list[str], units: list[str]) -> list[str]:
@@ -97,24 +97,26 @@ def _score(headings: list[Heading]) -> int:
     if len(roles) < 2:  # the data may yet show a clock under a heading that is not known
         rates = [one for one in headings if one.role in roles and one.rank is Rank.PLAIN and is_unit(one.unit, RATE)]
         return int(bool(rates or named) and sum(bool(one.text) for one in headings) > 1)
-    with_unit = {one.role for one in headings if one.role in KINDS and one.unit and one.role in roles}
+    with_unit = {one.role for one in headings if one.role in roles & KINDS.keys() and one.unit}
     return 100 * len(named) + len(roles) + len(with_unit)
 
 
 def _header(run: list[Row], origin: Origin) -> tuple[int, int, list[Heading]] | None:
     """The best stack of headings among these rows of text: where it starts and ends, and what it says."""
     storeys = [cells[: limits.TABLE_COLUMNS] for _, cells in run]
-    best, found = (0, 0), None
+    best, found = (0, 0, 0, 0), None
     for first, top in enumerate(storeys):
         for end in range(first + 1, min(first + _STACK, len(run)) + 1):
             units = end > first + 1 and _is_units(storeys[end - 1])
             if end > first + 1 and not units:
-                leads = _is_wordy(top) or _score(_stacked([top], origin))
-                if not (leads and _is_wordy(storeys[end - 1])) or storeys[end - 1] == top:
+                leads = _wordiness(top) or _score(_stacked([top], origin))
+                if not (leads and _wordiness(storeys[end - 1])) or storeys[end - 1] == top:
                     break
             headings = _stacked(storeys[first:end], origin)
-            if (score := _score(headings)) and (score, end - first) >= best:
-                best, found = (score, end - first), (first, end, headings)
+            score, sure = _score(headings), sum(_wordiness(one) == 2 for one in storeys[first : end - units])
+            merit = score // 100, 0 if _is_units(top) else 1 + sure, score, end - first
+            if score and merit >= best:
+                best, found = merit, (first, end, headings)
             if units:
                 break
     return found
@@ -124,9 +126,10 @@ def _has_stray_number(cells: list[str], text_below: list[str]) -> bool:
     """Whether a row is one of headings although it holds a number."""
     named = [read_heading(cell) for cell in cells if cell and not is_value(cell)]
     measures = [one for one in named if one.role in KINDS]
-    if sum(bool(is_value(cell)) for cell in cells) >= len(measures):
-        return False
-    return sum(is_unit(one.unit) for one in measures) > 1 or (bool(text_below) and _is_units(text_below))
+    numbers = sum(bool(is_value(cell)) for cell in cells)
+    if text_below and _is_units(text_below):
+        return numbers < len(named) and bool(measures)
+    return numbers < len(measures) and sum(is_unit(one.unit) for one in measures) > 1
 
 
 def _runs(rows: list[Row]) -> Iterator[tuple[bool, list[Row]]]:
@@ -142,7 +145,9 @@ def _runs(rows: list[Row]) -> Iterator[tuple[bool, list[Row]]]:
 def _heads_another(row: Row, last: int) -> bool:
     """Whether a row of text, after a blank one, heads a table of something else."""
     filled = [cell for cell in row[1] if cell]
-    return row[0] > last + 1 and len(filled) > 1 and (any(read_heading(c).unit for c in filled) or _is_wordy(row[1]))
+    return (
+        row[0] > last + 1 and len(filled) > 1 and (any(read_heading(c).unit for c in filled) or _wordiness(row[1]) > 0)
+    )
 
 
 def _blocks(sheet: Sheet, rows: list[Row], origin: Origin) -> list[Block]:
@@ -219,7 +224,7 @@ def find_block(sheets: list[Sheet], origin: Origin) -> Block:
         raise origin.fault(None, "", _no_table(heads, origin))
 
     def worth(block: Block) -> tuple[int, ...]:
-        return _score(block.headings) // 100, *block.merit
+        return sum(one.rank is Rank.NAMED for one in block.headings), *block.merit
 
     def fit(block: Block) -> tuple[int, int]:
         """Of a delimiter: a wrong one leaves the right one within the headings."""

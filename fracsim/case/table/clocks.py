@@ -141,6 +141,18 @@ def _counted(column: Column) -> Clock:
     return Clock(column, column.numbers)
 
 
+def _two_parts(column: Column, runs_on: bool) -> Clock:
+    """Times such as '9:10'. With no unit, they are taken for a time of day only where they run as one does."""
+    if not (column.heading.unit or runs_on) and all(re.fullmatch(r"\d\d?:\d\d", shape) for shape in column.shapes):
+        times = _stamps(column)[0]
+        is_of_day = times.size > 5 and times[0] >= 3600 and times.max() < DAY
+        if is_of_day and (np.diff(times := _past_midnight(times)) >= 0).all():
+            name = column.heading.text
+            doubt = f"'{name}' is read as hours and minutes. To be sure, head it '{name} (hh:mm)' or '{name} (mm:ss)'"
+            return Clock(column, _within_minutes(times), True, None, doubt)
+    return Clock(column, _past_midnight(column.numbers))
+
+
 def read_clock(column: Column, date: Column | None) -> Clock:
     """`date` is the table's column of dates, if it has one. Raises CaseError."""
     if not any(":" in shape for shape in column.shapes):
@@ -153,7 +165,7 @@ def read_clock(column: Column, date: Column | None) -> Clock:
     if not dated and not all(match and match[4] for match in matches):
         in_minutes = re.match("(?i)m(in|m?:ss)", heading.unit)
         if in_minutes or not (of_day or (date and not runs_on)):  # '9:10' needs a unit, or a date
-            return Clock(column, _past_midnight(column.numbers))
+            return _two_parts(column, runs_on)
     times, dates = _stamps(column)
     elapsed = (runs_on or times[0] == 0) and not (np.diff(times) < 0).any()
     if date is None or dated or elapsed or heading.role == "duration":
@@ -164,4 +176,6 @@ def read_clock(column: Column, date: Column | None) -> Clock:
         times, doubt = _with_dates(date or column, dates, times)
     else:
         times, doubt = times if heading.role == "duration" else _past_midnight(times), ""
-    return Clock(column, times if seconds else _within_minutes(times), of_day or date is not None, date, doubt)
+    late = heading.has("start", "end") and times[0] > max(3600, 5 * np.nanmax(np.diff(times), initial=0))
+    is_wall = of_day or date is not None or bool(late)
+    return Clock(column, times if seconds else _within_minutes(times), is_wall, date, doubt)

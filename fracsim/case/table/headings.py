@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .. import units
+from ..fields import mesh_diameter
 from ..numbers import tidy
 
 _WORDS = {
@@ -102,8 +103,19 @@ class Heading(NamedTuple):
     @property
     def mesh(self) -> str:
         """The mesh size in the heading, as in '40/70', if it has one."""
-        match = _MESH.search(self.name)
-        return re.sub(" ?[_/-] ?", "/", match[0]) if match else ""
+        return _mesh_in(self.name)
+
+
+def is_mesh(text: str) -> bool:
+    try:
+        return bool(mesh_diameter(text))
+    except ValueError:
+        return False
+
+
+def _mesh_in(name: str) -> str:
+    sizes = (re.sub(" ?[_/-] ?", "/", size) for size in _MESH.findall(name))
+    return next(filter(is_mesh, sizes), "")
 
 
 def is_unit(unit: str, *kinds: units.Kind) -> bool:
@@ -165,7 +177,7 @@ def _sand_role(words: set[str], unit: str, mesh: bool) -> tuple[str | None, bool
     if words & {"mass", "total", "cumulative"} or re.fullmatch(r"(?i)sacks?|sks?|sx|cwt|\w* ?tons?|mt|#", unit):
         return "mass", False
     named = words <= {"proppant", "mesh", "name", "stage", "plain"} and not mesh
-    return ("proppant", False) if named else ("mass", True) if mesh else (None, False)
+    return ("proppant", False) if named else (None, False) if words & {"number", "name", "density"} else ("mass", True)
 
 
 def _measure(words: set[str], unit: str) -> str | None:
@@ -196,9 +208,9 @@ def _role(name: str, words: set[str], unit: str) -> tuple[str | None, bool]:
     """The role, and whether it is too doubtful to read."""
     if "pressure" in words or (is_unit(unit, units.PRESSURE) and "rate" not in words) or _pressure_role(name):
         return _pressure_role(name), False
-    if "other" in words:
+    if "other" in words or (unit.lower() == "sg" and "slurry" not in words):
         return None, False
-    mesh = bool(_MESH.search(name))
+    mesh = bool(_mesh_in(name)) and bool(unit or words & {"proppant", "mesh"} or not words)
     liquid = words & {"slurry", "clean", "fluid"} and is_unit(unit, units.VOLUME, units.RATE)
     if (words & {"proppant", "mesh"} or mesh) and not liquid and not is_unit(unit, units.TIME, units.LENGTH):
         return _sand_role(words, unit, mesh)
@@ -213,7 +225,7 @@ def _role(name: str, words: set[str], unit: str) -> tuple[str | None, bool]:
         return "duration" if not runs_on and words & {"duration", "stage", "pump"} else "time", False
     if measure == "concentration" and not _DOSES.fullmatch(unit):
         if words & {"concentration", "fraction"}:
-            return measure, "?" in words
+            return (None if "?" in words and unit == "%" else measure), "?" in words
         if words & {"density", "mass", "fluid", "clean", "slurry"} and unit.lower() not in ADDED:
             return "density" if "slurry" in words else None, True
         return measure, True
@@ -229,6 +241,7 @@ def read_heading(text: str, unit_below: str = "") -> Heading:
     below = tidy(unit_below)[:200].strip("()[] ")
     if below.lower() not in _NO_UNIT or (below == "-" and not unit):
         unit = below
+    unit = re.sub(r"(?i)(?<=gal|/m3) (added|clean)$", "", unit)
     words = set() if name == unit and name.lower() not in _WORDS else set(words_in(name))
     role, doubtful = _role(name, words, "" if unit.lower() in _NO_UNIT else unit)
     if role == "concentration" and (unit.lower() in _FRACTIONS or (not unit and "fraction" in words)):

@@ -5,8 +5,10 @@ import re
 import numpy as np
 
 from ...errors import CaseError
+from ..numbers import split_number
+from ..units import MASS
 from .columns import Column, starts_with_number
-from .headings import ADDED, Rank, words_in
+from .headings import ADDED, LOADING, Rank, is_mesh, is_unit, words_in
 from .source import UNKNOWN, Origin
 
 _SAME = 0.05  # two instruments that measure one thing agree this well
@@ -58,7 +60,7 @@ class Roles:
         """The likeliest. Raises CaseError if another is as likely, and says something else."""
         best, role = candidates[0], candidates[0].heading.role or ""
         for other in candidates[1:]:
-            are_shares = all(one.heading.has("pump") and _digit(one) for one in (best, other))
+            are_shares = all((one.heading.has("pump") or role == "mass") and _digit(one) for one in (best, other))
             if other.heading.rank == best.heading.rank and (are_shares or not agree(best, other)):
                 self.origin.guesses[role] = (best.heading.text,)
                 pair = f"'{best.heading.text}' and '{other.heading.text}'"
@@ -189,7 +191,11 @@ def _is_brand(word: str) -> bool:
 def _may_hold_sand(column: Column) -> bool:
     heading = column.heading
     if heading.role == "proppant":  # numbers that are no mesh sizes
-        return any(re.fullmatch(r"0[.,]1+|1+[.,][1.,]+|1{4,}", shape) for shape in column.shapes)
+        amounts = [(cell, split_number(cell)[1]) for cell in set(column.cells) if starts_with_number(cell)]
+        return any(
+            is_unit(unit, LOADING, MASS) or not (unit or is_mesh(cell) or "/" in cell or not cell.strip("0.,"))
+            for cell, unit in amounts
+        )
     if heading.rank is not Rank.DOUBTFUL or heading.role is None or column.is_zero:
         return False
     if heading.role == "density":

@@ -10,11 +10,13 @@ from .columns import Column, Notation, starts_with_number
 from .headings import KINDS, Rank, is_unit, read_heading
 from .sheets import Row
 from .source import Origin
+from .timing import FEW_ROWS
 
 _TOTAL = r"(?:(?:grand|job|sub) ?-?)?(?:totals?|sum|summe|gesamt|totaux)"
 _STATISTIC = r"(?:average|avg|mean|max|maximum|min|minimum)"
 # In a row's cells, joined by tabs: a comment, or a label among the first two.
 _LABELLED = re.compile(rf"(?i)\t*(?:#\s*[^\W\d]|(?:[^\t]+\t+)?[^\w\t]*(?:{_TOTAL}|{_STATISTIC})\b)")
+_FOOTER_ROWS = 10  # a record's summary is among its last rows
 _LENGTHS = ("time", "duration", "volume", "clean_volume")
 
 
@@ -77,11 +79,14 @@ def _stages_among(block: Block, rows: list[Row], labelled: list[int], origin: Or
     counted = values.copy()
     counted[labelled] = 0
     sums, stages, since = counted.cumsum(axis=0), set(), 0
+    is_record = len(rows) > FEW_ROWS and "time" in block.roles and "duration" not in block.roles
     for i in rated:
         number, cells = rows[i]
         is_total = _is_labelled(cells, _TOTAL)
         above = [sums[i], sums[i] - sums[since] * (since > 0), *([values[i - 1]] if is_total else [])]
-        if (is_total or i > 1) and any((np.isclose(values[i], one, rtol=0.01) & (one > 0)).any() for one in above):
+        if is_record and i < len(rows) - _FOOTER_ROWS:
+            stages.add(i)
+        elif (is_total or i > 1) and any((np.isclose(values[i], one, rtol=0.01) & (one > 0)).any() for one in above):
             since = i
         elif _is_labelled(cells, _STATISTIC) or next(filter(None, cells)).startswith("#"):
             origin.warn(f"row {number} has a rate, but is taken for a note or a summary. If it is a stage, rename it")

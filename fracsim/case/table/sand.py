@@ -153,7 +153,12 @@ def read_sand(roles: Roles, rate: Array, recorded: bool) -> Sand:
         return Sand(parts[0].heading, amounts.sum(axis=0), by_mass, None, kinds, kind, _totals(checks, recorded))
     if not (masses or spare) or (whole and not masses and spare[0].heading.rank is Rank.DESIGN):
         roles.refuse_unread_sand()
-        return sand if whole else _between_rates(roles, rate) or sand
+        found = sand if whole else _between_rates(roles, rate)
+        if not found and (names := roles.label("proppant")) and not roles.is_named("concentration"):
+            roles.origin.warn(
+                f"'{names.heading.text}' names proppant, but no column gives its amount, so none is pumped"
+            )
+        return found or sand
     alike = [one for one in spare if _summing(one) == _summing(spare[0])]
     columns = masses or [spare[0] if recorded else roles.one_of(alike)]
     if whole:

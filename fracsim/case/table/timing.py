@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...display import show
 from ...errors import CaseError
-from .clocks import Clock, has_stamps, read_clock, usual_step
+from .. import limits
+from .clocks import DAY, Clock, has_stamps, read_clock, usual_step
 from .columns import Column
 from .headings import Rank
 from .roles import Roles
@@ -52,7 +54,7 @@ def _is_steady(times: Array) -> bool:
     return steps.size > 1 and tick > 0 and bool((np.abs(steps - tick) <= 0.25 * tick).mean() >= 0.8)
 
 
-def _clocks(roles: Roles) -> list[Clock]:
+def _clocks(roles: Roles, volumes: list[Array]) -> list[Clock]:
     """The columns of time that can be read, the best first. Raises CaseError if the likeliest alone is faulty."""
     dates, columns = roles.all("date"), roles.all("time")
     if roles.origin.named.get("time"):
@@ -70,7 +72,8 @@ def _clocks(roles: Roles) -> list[Clock]:
         try:
             clocks.append(read_clock(column, dates[0] if dates else None))
         except CaseError as error:
-            faults += [error] * (column.heading.rank < Rank.GUESSED or len(column.rows) > FEW_ROWS)
+            is_spare = column.heading.rank > Rank.PLAIN or (column.heading.has("start") and bool(volumes))
+            faults += [error] * (not is_spare or len(column.rows) > FEW_ROWS)
     if faults and not clocks and not (roles.all("duration") and len(columns[0].rows) <= FEW_ROWS):
         raise faults[0]
 
@@ -99,13 +102,15 @@ def _by_duration(roles: Roles, clock: Clock | None, rate: Array, volumes: list[A
     column = roles.all("duration")[0]
     if not roles.is_named("duration"):
         timer = column.legible
+        if clock and timer.size <= limits.STAGES and misfit(timer[1:], np.diff(clock.times)) < 0.01:
+            clock = None  # it adds up the durations
         if clock and clock.times.size > FEW_ROWS and _is_steady(clock.times) and usual_step(clock.times) <= 60:
             return _taken(roles, clock, True, clock.times)
         if not any(misfit(timer * rate, volume) < _FITS for volume in volumes):
             ticks = np.isclose(np.diff(timer), np.diff(clock.times), rtol=0.1) if clock else np.zeros(1)
             if clock and ticks.size > 1 and ticks.mean() >= 0.6 and (timer[0] == 0 or ticks.size > 4):
                 return _taken(roles, clock, True, clock.times)
-            if _is_steady(timer) and (timer.size > 12 or timer[0] == 0):
+            if _is_steady(timer) and timer.size > (4 if timer[0] == 0 else 12):
                 steps = np.diff(column.numbers, prepend=column.numbers[0])
                 roles.take("time", "time of the record", column)
                 return Timing(True, column, np.where(steps < 0, usual_step(timer), steps).cumsum())
@@ -150,16 +155,36 @@ def _by_volumes(roles: Roles, clock: Clock, rate: Array, volumes: list[Array]) -
     return _taken(roles, clock, False, spans)
 
 
+def _from_start_to_end(roles: Roles, clocks: list[Clock]) -> Timing | None:
+    """Stages that each give the time of their start and that of their end."""
+    start, end = (next((one for one in clocks if one.column.heading.has(word)), None) for word in ("start", "end"))
+    if not (start and end) or start is end or (start.times.size > 1 and not usual_step(start.times)):
+        return None
+    durations = end.times - start.times
+    if durations[0] < -DAY / 2:  # each column counts from its own first day
+        durations += DAY
+    if (pause := np.nansum(np.maximum(np.diff(start.times) - durations[:-1], 0))) > 60:
+        roles.origin.warn(
+            f"{show(pause, 'time', 'si')} lie between the ends of stages and the starts of the next, and are left out. "
+            "Add rows of rate 0 for them"
+        )
+    start.column.use = "start of the stage"
+    return Timing(False, end.column, durations)
+
+
 def read_timing(roles: Roles, rate: Array) -> Timing:
     """Raises CaseError where the times could be read in two ways."""
-    clock = next(iter(_clocks(roles) if not roles.origin.named.get("duration") else ()), None)
     columns = roles.all("clean_volume", Rank.DESIGN) + roles.all("volume", Rank.DESIGN)
     volumes = [one.legible for one in columns if not one.is_zero and not np.isnan(one.legible).all()]
+    clocks = [] if roles.origin.named.get("duration") else _clocks(roles, volumes)
+    clock = next(iter(clocks), None)
     untimed = Timing(False, None, np.full(rate.size, np.nan))
     if roles.all("duration", Rank.DESIGN) and not roles.origin.named.get("time"):
         return _by_duration(roles, clock, rate, volumes)
     if clock is None:
         return _by_duration(roles, None, rate, volumes) if roles.all("duration") and not volumes else untimed
+    if spans := _from_start_to_end(roles, clocks):
+        return spans
     times, column = clock.times, clock.column
     steps = np.diff(times[~np.isnan(times)])
     if times.size > FEW_ROWS and ((steps >= 0).mean() > 0.9 or not volumes) and steps.any():
@@ -172,10 +197,14 @@ def read_timing(roles: Roles, rate: Array) -> Timing:
         return _by_volumes(roles, clock, rate, volumes) or untimed
     if _runs_on(column) and not clock.is_wall and roles.label("name", "number") and steps.max(initial=0) > _LOGGED:
         names = roles.label("name", "number")
-        if names and len(set(names.cells)) > len(names.cells) / 2:
+        if names and not (_is_steady(times) and len(set(names.cells)) <= len(names.cells) / 2):
             return _taken(roles, clock, False, np.diff(times, prepend=0))
+    if clock.is_wall and column.heading.has("end"):
+        raise column.fault(None, "does not tell when the first stage starts; add 'Start Time' or 'Duration'")
+    labels = roles.label("name", "number")
+    is_list = labels is not None and len(set(labels.cells)) == times.size
     surely = clock.is_wall or roles.is_named("time")
-    if surely or (steps.size and (steps >= 0).all() and _is_clock(column, times, steps)):
+    if surely or (steps.size and (steps >= 0).all() and _is_clock(column, times, steps, is_list)):
         return _taken(roles, clock, True, times)
     if (steps <= 0).any() or not steps.size:
         roles.take("duration", "", column)
@@ -184,8 +213,8 @@ def read_timing(roles: Roles, rate: Array) -> Timing:
     raise column.fault(None, "could be each stage's duration, or a clock; head it 'Duration' or 'Elapsed Time'")
 
 
-def _is_clock(column: Column, times: Array, steps: Array) -> bool:
-    """For times that only rise, in a short table."""
+def _is_clock(column: Column, times: Array, steps: Array, is_list: bool) -> bool:
+    """For times that only rise, in a short table. `is_list` says that each row has a name of its own."""
     if _runs_on(column) or (_is_steady(times) and times.size > 5):
         return True
-    return bool(steps.max() <= _LOGGED or times[0] > 5 * steps.max())
+    return not (is_list and times[0] < 4 * 3600) and bool(steps.max() <= _LOGGED or times[0] > 5 * steps.max())
