@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint verification grids random figures benchmark
+.PHONY: demo test lint lowest verification grids random figures benchmark
 
 demo: .venv/fracsim
 	$(BIN)/fracsim examples frac_pack -o out --overwrite
@@ -16,6 +16,13 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/lowest.txt --editable ".[test]"
+	FRACSIM_CACHE=$(CURDIR)/.venv-lowest/cache RANDOM_JOBS=10 .venv-lowest/bin/python -m pytest -n 2 --quiet \
+		--ignore tests/test_verification.py --ignore tests/test_field_jobs.py
 
 verification: .venv/fracsim
 	$(BIN)/python -m verification

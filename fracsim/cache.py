@@ -8,6 +8,8 @@ from pathlib import Path
 
 import platformdirs
 
+_NUMERICAL = ("core", "flow", "fracture", "physics", "transport")
+
 
 @cache
 def cache_folder() -> Path | None:
@@ -17,10 +19,9 @@ def cache_folder() -> Path | None:
     change to these sources starts a new folder.
     """
     package = Path(__file__).parent
-    digest = hashlib.sha256(str(package).encode())
-    for source in sorted([package / "jit.py", *package.glob("*/*.py")]):
-        if source.parent.name not in ("case", "cases", "cli", "output", "postprocess", "simulation", "sweep"):
-            digest.update(source.read_bytes())
+    digest = hashlib.sha256(os.fsencode(package))
+    for source in sorted([package / "jit.py", *(path for name in _NUMERICAL for path in package.glob(f"{name}/*.py"))]):
+        digest.update(source.read_bytes())
     root = os.environ.get("FRACSIM_CACHE") or platformdirs.user_cache_dir("fracsim")
     folder = Path(root) / digest.hexdigest()[:16]
     try:

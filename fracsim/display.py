@@ -72,6 +72,11 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if 1e3 <= abs(value) < 1e12 and math.isfinite(value) else f"{value + 0.0:.4g}"
 
 
+def show_bytes(size: float) -> str:
+    power = min(int(math.log10(max(size, 1)) // 3), 4)
+    return f"{size / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB')[power]}"
+
+
 def show_grid(grid: Mapping[str, Any], chosen: Sequence[str], system: str) -> str:
     """The keys of a grid, and which of them were chosen."""
     length, height = (show(grid[key], "length", system) for key in ("length", "height"))

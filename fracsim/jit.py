@@ -1,11 +1,13 @@
 """numba's options, set in one place."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 
 from .cache import cache_folder
+from .kernelcache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -20,13 +22,16 @@ _OPTIONS: dict[str, Any] = {
 
 def kernel(function: _Function) -> _Function:
     """Compile a function on its first call, and keep the machine code between runs."""
-    folder = cache_folder()
+    compiled, folder = numba.njit(**_OPTIONS)(function), cache_folder()
     theirs = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(folder or theirs)  # type: ignore[attr-defined]
-    try:
-        return cast(_Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+    if folder is not None and compiled is not function:  # it is, where NUMBA_DISABLE_JIT is set
+        numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+        try:
+            with suppress(RuntimeError, UnicodeError):  # numba has found no place for it
+                compiled._cache = KernelCache(function)  # type: ignore[attr-defined]
+        finally:
+            numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+    return cast(_Function, compiled)
 
 
 def inner(function: _Function) -> _Function:

@@ -48,10 +48,10 @@ def test_every_key_and_public_name_is_documented():
 
 def test_the_numerics_name_what_the_code_holds():
     page = (ROOT / "docs/numerics.md").read_text("utf-8")
-    constants = re.findall(r"^\| `([\w.]+)` \| ([\d.]+) \|", page, re.MULTILINE)
+    constants = re.findall(r"^\| `([\w.]+)` \| ([\d.e-]+) \|", page, re.MULTILINE)
     assert len(constants) > 15
     assert [name for name, value in constants if pkgutil.resolve_name(f"fracsim.{name}") != float(value)] == []
-    for name in re.findall(r"`((?:core|flow|fracture|simulation|transport)\.[\w.]+)`", page):
+    for name in re.findall(r"`((?:core|flow|fracture|simulation|transport|well)\.[\w.]+)`", page):
         pkgutil.resolve_name(f"fracsim.{name}")
 
 

@@ -71,6 +71,16 @@ def hybrid_job(result):
     assert "closure_time" in result.attrs
 
 
+def field_job(result):
+    last = result.isel(time=-1)
+    assert float(last.pumped_proppant_mass) == pytest.approx((500 * 2.5 + 120 * 5) * 42 * POUND)
+    in_well = np.pi / 4 * (4.67 * 0.0254) ** 2 * 9022 * 0.3048 - 186 * 0.158987295  # of the tail, at 5 ppa
+    assert float(last.well_proppant) == pytest.approx(in_well * 599.13 / (599.13 + 2650), rel=1e-4)
+    assert last.connected_area > 0.9 * last.propped_area
+    assert result.attrs["skin"] < -4
+    assert "closure_time" in result.attrs
+
+
 def prescribed_growth(result):
     middle = result.concentration[-1].sel(z=8, method="nearest")
     assert middle.max() > 0.62

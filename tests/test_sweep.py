@@ -100,3 +100,30 @@ def test_a_killed_worker_loses_nothing_and_workers_read_no_input(tmp_path, clust
     assert process.returncode == 0
     assert [(row["name"], row["status"]) for row in rows(out)] == [(f"'=case {n}", "finished") for n in range(8)]
     assert all(xr.load_dataset(out / row["output"]).time[-1] == 1080 for row in rows(out))
+
+
+def test_a_sweep_may_vary_the_output(tmp_path):
+    done = sweep(
+        write_case(tmp_path, SMALL_SLOT), "--vary", "output={interval: 20},{interval: 50}", "-o", tmp_path / "out"
+    )
+    assert done.returncode == 0, done.stderr
+    assert [(row["output_varied"], row["output"][:5]) for row in rows(tmp_path / "out")] == [
+        ("{interval: 20}", "runs/"),
+        ("{interval: 50}", "runs/"),
+    ]
+
+
+def test_a_scheduler_with_no_workers_is_named(tmp_path):
+    from distributed import LocalCluster
+
+    private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, host="127.0.0.1", scheduler_kwargs=private) as empty:
+        flags = ["--vary", "grid.nx=10", "-q", "-o", tmp_path / "out", "--scheduler", empty.scheduler_address]
+        process = subprocess.Popen(
+            [*COMMAND, "sweep", write_case(tmp_path, SMALL_SLOT), *flags], stderr=subprocess.PIPE
+        )
+        try:
+            assert b"has no workers" in process.stderr.readline()
+        finally:
+            process.kill()
+            process.communicate()

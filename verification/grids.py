@@ -53,6 +53,7 @@ JOBS = [
     ),
     *_both("verification/jobs/slickwater"),
     Job("cases/shale"),
+    Job("cases/field_job"),
     Job("cases/frac_pack"),
     Job("verification/jobs/frac_pack", "planar"),
     *(job for name in ("dfit", "near_well", "tip_sand") for job in _both(f"verification/jobs/{name}")),

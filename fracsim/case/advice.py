@@ -13,6 +13,8 @@ from .schema import Keys
 _LEAST_COLUMNS = 15  # along a fracture
 _LEAST_STUBBY_COLUMNS = 8  # along a planar one that is higher than long: its rows resolve it, if its front fits
 _LEAST_ROWS = 6
+_FIELDS = 11  # in a frame, besides those of each material
+_MANY_STEPS = 100_000
 _FORECAST_ERROR = 1.05  # a run is seldom longer than its forecast by more than this
 
 
@@ -46,6 +48,20 @@ def _log_cautions(keys: Keys) -> list[str]:
     return [*log.cautions, f"The grid reaches beyond the log, which runs from {span}. Its end values go on there."]
 
 
+def size_of_output(case: Case) -> float:
+    """In bytes, nearly. The grid must be whole."""
+    fields = _FIELDS + len(case.keys.fluids) + len(case.keys.proppants)
+    return 8.0 * fields * case.keys.grid.nx * case.keys.grid.nz * (case.pump.duration // case.interval + 2)
+
+
+def opening_cautions(case: Case) -> list[str]:
+    """What the user should hear before a run, and not only after it."""
+    steps = case.pump.duration / (case.keys.numerics.max_step or np.inf)
+    if steps <= _MANY_STEPS:
+        return []
+    return [f"numerics.max_step means {steps:,.0f} steps or more, where a job usually takes some hundreds. Raise it."]
+
+
 def _record_cautions(case: Case) -> list[str]:
     if case.measured and case.measured.at_surface and not case.keys.well:
         return [
@@ -56,7 +72,7 @@ def _record_cautions(case: Case) -> list[str]:
 
 def cautions(case: Case) -> list[str]:
     """Doubts about the grid and the proppant that hold whatever the run gives."""
-    keys, grid, found = case.keys, case.keys.grid, []
+    keys, grid, found = case.keys, case.keys.grid, [*case.doubts]
     dz = grid.height / (grid.nz or np.inf)
     for name, fluid in keys.fluids.items():
         if fluid.flow_index == 1 and fluid.consistency > 5:

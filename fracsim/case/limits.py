@@ -17,6 +17,7 @@ TABLE_COLUMNS = 500  # those beyond are not read
 VARIANTS = 10_000  # in a sweep
 SPECIES = 20  # of fluids, and of proppants
 TUBING = 100  # sections
+STEPS = 10_000_000  # that numerics.max_step may ask for
 FRAMES = 100_000
 WIDTH_VALUES = 200_000_000
 RATE = 5.3  # m³/s, or 2,000 bpm

@@ -1,6 +1,7 @@
 """From a case file to a `Case`."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,18 +12,22 @@ import yaml
 from pydantic import ValidationError
 
 from ..errors import CaseError
+from ..paths import plain_text
 from . import limits
 from .depths import placed
 from .fields import BadKey
 from .log.read import read_log
+from .numbers import split_number, to_float
 from .pump import Pump, pump_from_stages
-from .resolve import frame_interval, overlap, resolve
+from .resolve import check_steps, frame_interval, overlap, resolve
 from .schema import Grid, Keys
 from .table.schedule import Measured, Table, read_table
 from .text import decode, read_bytes
 from .widthfile import Widths, constant_width, read_widths
 from .yamlfile import KeyPath, dotted, override, parse_yaml
 
+Source = str | os.PathLike[str] | Mapping[str, Any]
+_OILFIELD = re.compile("(?i)bpm|gpm|bpd|bbl|barrel|gal")
 _MENDS = {
     "missing": "is missing; add it",
     "bool_parsing": "write true or false",
@@ -45,6 +50,7 @@ class Case:
     interval: float
     inputs: tuple[Path, ...]  # the case file, then the files that it names
     table: Table | None = field(repr=False)
+    doubts: tuple[str, ...] = field(default=(), repr=False)  # about how it was typed
     chosen: tuple[str, ...] = ()  # the keys of the grid that were left out, and have been filled in
 
     def on_grid(self, grid: Grid) -> "Case":
@@ -55,7 +61,7 @@ class Case:
 
     @property
     def name(self) -> str:
-        return self.keys.name or self.inputs[0].stem
+        return self.keys.name or plain_text(self.inputs[0].stem)
 
     @property
     def wings(self) -> int:
@@ -159,18 +165,42 @@ def _plain(value: Any) -> Any:
     return None if value is None else str(value)
 
 
-def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+def _bare_concentrations(tree: dict[str, Any]) -> tuple[str, ...]:
+    """Beside barrels and gallons, a concentration with no unit may well be meant in ppa."""
+    stages = tree["schedule"] if isinstance(tree["schedule"], list) else []
+    if not any(_OILFIELD.search(str(stage.get(key))) for stage in stages for key in ("rate", "volume", "clean_volume")):
+        return ()
+    for index, stage in enumerate(stages):
+        ends = [split_number(end) for end in np.ravel(stage.get("concentration") or [])]
+        if bare := [number for number, unit in ends if not unit and to_float(number)]:
+            return (
+                f"schedule.{index}.concentration is {bare[-1]} with no unit, which is a volume fraction of "
+                f"{100 * to_float(bare[-1]):g}%. If ppa was meant, add that unit; if not, write it in %.",
+            )
+    return ()
+
+
+def _read_tree(source: Source) -> tuple[Path, Any, dict[KeyPath, int]]:
+    """The path that stands for the case, its keys, and their lines."""
+    if isinstance(source, Mapping):
+        return Path("case"), _plain(source), {}
+    if not isinstance(source, str | os.PathLike):
+        raise CaseError(f"a case is the path of a file, or a dict of its keys; got {type(source).__name__}.")
+    path = Path(source)
+    return path, *parse_yaml(decode(read_bytes(path, limits.CASE_BYTES), path), str(path))
+
+
+def load_case(path: Source, overrides: Mapping[str, Any] | None = None) -> Case:
     """Read and check a case file.
 
     Args:
-        path: the YAML file.
+        path: the YAML file; or a dict of the same keys, whose paths then start from the working folder.
         overrides: values to set first, by key path, as in ``{"schedule.0.rate": "20 bpm"}``.
 
     Raises:
         CaseError: naming the file, the key and the mend.
     """
-    path = Path(path)
-    tree, lines = parse_yaml(decode(read_bytes(path, limits.CASE_BYTES), path), str(path))
+    path, tree, lines = _read_tree(path)
     if not isinstance(tree, dict):
         raise CaseError(f"{path}: holds no case. Start from one that 'fracsim examples' lists.")
     try:
@@ -191,7 +221,9 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
         keys, widths, files = _widths(resolve(keys), path.parent)
         pump = (table and table.record) or pump_from_stages(keys.schedule, list(keys.fluids), keys.proppants)
         inputs = (path.absolute(), *files, *logs, *([table.path] if table else []))
-        return Case(keys, pump, widths, frame_interval(keys, pump.duration, pump.pumping_times.sum()), inputs, table)
+        check_steps(keys, pump.duration)
+        interval = frame_interval(keys, pump.duration, pump.pumping_times.sum())
+        return Case(keys, pump, widths, interval, inputs, table, _bare_concentrations(tree))
     except ValidationError as error:
         raise CaseError("\n".join(explain(*fault) for fault in _faults(error)[:10])) from None
     except BadKey as error:

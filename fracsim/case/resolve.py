@@ -233,6 +233,15 @@ def resolve(keys: Keys) -> Keys:
     )
 
 
+def check_steps(keys: Keys, duration: float) -> None:
+    if keys.numerics.max_step and duration / keys.numerics.max_step > limits.STEPS:
+        raise BadKey(
+            ("numerics", "max_step"),
+            f"means {duration / keys.numerics.max_step:.2g} steps, and the limit is {limits.STEPS:,}; raise it, or "
+            "leave it out and use numerics.step_scale",
+        )
+
+
 def frame_interval(keys: Keys, duration: float, pumping: float) -> float:
     """The interval asked for, or a round one that gives 40 frames or more, with 15 in the time of pumping if it can."""
     interval = keys.output.interval

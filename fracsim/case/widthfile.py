@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..paths import plain_path
 from . import limits, units
 from .schema import Grid
 
+_DEPTHS = ("depth", "tvd")
 _SHUT = 1e-3  # interpolated widths below this share of the widest count as shut
 
 
@@ -69,13 +71,31 @@ def _in_si(variable: Any, kind: units.Kind) -> Array:
     return values
 
 
-def _read(file: Any, dimensions: tuple[str, ...]) -> tuple[Array, list[Array]]:
+def _heights(variable: Any, grid: Grid) -> Array:
+    """The vertical coordinate as heights in the grid. A depth is a true one, or else counts from the grid's top."""
+    nodes, names = _in_si(variable, units.LENGTH), {variable.name.lower(), getattr(variable, "standard_name", "")}
+    positive = str(getattr(variable, "positive", "down" if names & set(_DEPTHS) else "up")).strip().lower()
+    if positive != "down":
+        return nodes
+    for top in (grid.top or 0.0, 0.0):
+        if nodes.min() < top + grid.height and nodes.max() >= top:
+            return top + grid.height - nodes
+    raise ValueError(
+        f"has depths from {nodes.min():g} to {nodes.max():g} m, which are not in the grid; set grid.top to the depth "
+        "of the grid's top"
+    )
+
+
+def _read(file: Any, dimensions: tuple[str, ...], grid: Grid) -> tuple[Array, list[Array]]:
     """The widths and their coordinates, in the order of `dimensions` and rising along each."""
     layout = f"width({', '.join(sorted(dimensions, key=('time', 'z', 'x').index))})"
     variables = {name.lower(): variable for name, variable in file.variables.items()}
     if "width" not in variables:
         raise ValueError(f"has no variable 'width' (only {', '.join(file.variables)}); name one {layout}")
     found = [name.lower() for name in variables["width"].dimensions]
+    if "z" not in found and (depth := next((name for name in found if name in _DEPTHS), None)):
+        found[found.index(depth)] = "z"
+        variables |= {"z": variables[depth]} if depth in variables else {}
     if sorted(found) != sorted(dimensions):
         raise ValueError(
             f"holds width({', '.join(found)}), and this model needs {layout}; "
@@ -88,7 +108,8 @@ def _read(file: Any, dimensions: tuple[str, ...]) -> tuple[Array, list[Array]]:
     for axis, name in enumerate(dimensions):
         if name not in variables or variables[name].shape != (values.shape[axis],):
             raise ValueError(f"has no coordinate '{name}'; add it as a variable along its own dimension")
-        nodes = _in_si(variables[name], units.TIME if name == "time" else units.LENGTH)
+        kind = units.TIME if name == "time" else units.LENGTH
+        nodes = _heights(variables[name], grid) if name == "z" else _in_si(variables[name], kind)
         if np.unique(nodes).size < nodes.size:
             raise ValueError(f"repeats a value of '{name}'; keep one of each")
         values = values.take(nodes.argsort(), axis)
@@ -101,8 +122,8 @@ def read_widths(path: Path, grid: Grid, history: bool) -> Widths:
     import netCDF4
 
     try:
-        with netCDF4.Dataset(path) as file:
-            values, coordinates = _read(file, ("time", "x", "z") if history else ("x", "z"))
+        with netCDF4.Dataset(plain_path(path)) as file:
+            values, coordinates = _read(file, ("time", "x", "z") if history else ("x", "z"), grid)
     except (OSError, RuntimeError) as error:
         reason = getattr(error, "strerror", error)
         raise ValueError(f"cannot be read as netCDF ({reason}); paths start from the case file") from None
@@ -120,5 +141,5 @@ def read_widths(path: Path, grid: Grid, history: bool) -> Widths:
             f"covers x = {x[0]:g} to {x[-1]:g} m and z = {z[0]:g} to {z[-1]:g} m, less than the grid; "
             "make the two match"
         )
-    beyond = (x > 1.001 * grid.length)[:, None] | (z > 1.001 * grid.height) | (z < 0)
+    beyond = (x > 1.001 * grid.length)[:, None] | (z > 1.001 * grid.height) | (z < -1e-3 * grid.height)
     return Widths(times, np.maximum(values, 0), along_x, along_z, bool(values[:, beyond].any()))

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..case.advice import Channel
+from ..case.advice import Channel, size_of_output
 from ..case.depths import between_depths, inlet_depths
 from ..case.load import Case
 from ..case.profile import PROPERTIES, depth_of, profile
 from ..case.route import route
-from ..display import show, show_grid
+from ..display import show, show_bytes, show_grid
 from ..physics.erosion import LAMINAR_REYNOLDS
 from ..physics.regime import flow_regime, grain_regime, migration_length
 
@@ -102,7 +102,8 @@ def job_rows(case: Case, units: str) -> Rows:
     rows += _material_rows(case, units) + _well_rows(case, units)
     switches = (f"{name} {'on' if getattr(keys.physics, name) else 'off'}" for name in ("inertia", "bed_erosion"))
     rows.append(("physics", f"{keys.physics.closure} closure, {', '.join(switches)}"))
-    rows.append(("frames", f"every {q(case.interval, 'time')}"))
+    size = "" if keys.grid.left_out else f", about {show_bytes(size_of_output(case))} in all"
+    rows.append(("frames", f"every {q(case.interval, 'time')}{size}"))
     return rows
 
 

@@ -27,12 +27,14 @@ def run(
     units: Units = System.si,
 ) -> None:
     """Run a case, and write its frames to a netCDF file."""
+    from ..case.advice import opening_cautions
     from ..case.load import load_case
     from ..output.files import target_path
 
     began, case = time.monotonic(), load_case(case_file, common.read_settings(settings))
     output = output or Path(f"{case_file.stem}.nc")
     target_path(output, overwrite or resume, case.inputs)
+    warn(opening_cautions(case))
     if not quiet:
         common.announce_compiling()
     try:
@@ -83,7 +85,7 @@ def check(
     if case.keys.fracture.grows and case.keys.grid.height and (case.keys.rock.layers or log):
         print_rows("Closure stress", describe.stress_rows(case, units))
     print_rows("Flow regime, estimated at the well", describe.regime_rows(case, channel, units) or [("at rest",)])
-    warn(advice.cautions(case) + doubts)
+    warn(advice.opening_cautions(case) + advice.cautions(case) + doubts)
 
 
 def _forecast(case: "Case", units: str) -> tuple["Case", "Channel | None", list[str]]:

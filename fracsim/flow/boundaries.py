@@ -34,7 +34,7 @@ class Boundaries:
         return (at_faces[1:] + at_faces[:-1]) / 2 - np.interp(z, mesh.dz * np.arange(mesh.nz + 1), at_faces)
 
     def _resting_head(self, column: Array, faces: Array, z: float) -> Array:
-        """`head`, by the laws of the column's north faces: fluid that filters up through the grains bears some weight."""
+        """`head`, by the laws of the column's north faces: fluid that filters up between grains bears some weight."""
         mesh, head, width = self._mesh, self.head(column, z), (column["width"][1:] + column["width"][:-1]) / 2
         flowing = faces["open"] * width**2 * SHEAR_RATE / (12 * np.maximum(faces["slurry_stress"], 1e-300))
         filtering = faces["pack_speed"] / np.maximum(faces["pack_stress"], 1e-300) * (faces["pack_speed"] > 0)

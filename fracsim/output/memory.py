@@ -15,6 +15,12 @@ class OutputInMemory:
     def create(self, constants: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], kept: object) -> None:
         self._constants, self._attrs, self._frames = constants, attrs, [first]
 
+    def room(self) -> tuple[float, str]:
+        """In bytes, and where. The frames are held twice while they are joined."""
+        import psutil
+
+        return psutil.virtual_memory().total / 2, "the memory for a run with no output file"
+
     def append(self, frame: dict[str, Any]) -> None:
         self._frames.append(frame)
 

@@ -2,12 +2,13 @@
 
 It is netCDF-3, which has no locks and can be read while it grows. A frame counts only once the header's
 count of frames has been rewritten, after its data. Every other change is made to a copy, which then
-replaces the file in one step.
+replaces the file in one step; only where there is no room for that is it made in place.
 """
 
 import os
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -15,6 +16,7 @@ import netCDF4
 import numpy as np
 
 from ..arrays import Array
+from ..paths import plain_path
 from .files import replacing
 from .variables import VARIABLES, attributes
 
@@ -49,7 +51,7 @@ def _define(file: Any, constants: dict[str, Array], names: list[str]) -> None:
 
 
 def _open(path: Path, mode: Literal["r", "a"]) -> Any:
-    file = netCDF4.Dataset(path, mode, format="NETCDF3_64BIT_OFFSET")
+    file = netCDF4.Dataset(plain_path(path), mode, format="NETCDF3_64BIT_OFFSET")
     file.set_auto_maskandscale(False)
     if mode != "r":
         file.set_fill_off()
@@ -76,8 +78,28 @@ class OutputFile:
     def __init__(self, path: Path) -> None:
         self.path = path
 
+    def room(self) -> tuple[float, str]:
+        """In bytes, and where."""
+        return shutil.disk_usage(self.path.parent).free, "the disk"
+
+    def _cut_back(self, constants: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], frames: int) -> bool:
+        """Keep the file's first frames where they are, if it has the same variables. That needs no room."""
+        with _open(self.path, "r") as old:
+            same = set(old.variables) == {*constants, *first}
+            same = same and all(np.array_equal(old[n][:], v) for n, v in constants.items() if v.dtype.kind == "f")
+            stale, dropped = dict.fromkeys(old.ncattrs()), len(old.dimensions["time"]) - frames
+        if same:
+            with self.path.open("r+b") as raw:  # the format keeps its count of frames after a mark of four bytes
+                raw.seek(4)
+                raw.write(frames.to_bytes(4, "big"))
+                raw.truncate(self.path.stat().st_size - dropped * 8 * sum(map(np.size, first.values())))
+            self.annotate(stale | attrs)
+        return same
+
     def create(self, constants: dict[str, Array], attrs: dict[str, Any], first: dict[str, Any], kept: Kept) -> None:
         """Start the file with the `kept` frames, or if there are none with the frame `first`."""
+        if kept.frames and self._cut_back(constants, attrs, first, kept.frames):
+            return
         with replacing(self.path) as partial:
             # Built in memory, since netCDF cannot be trusted to close a file on a full disk.
             file = netCDF4.Dataset("header", "w", format="NETCDF3_64BIT_OFFSET", memory=1)
@@ -107,12 +129,13 @@ class OutputFile:
                     file.delncattr(name)
                 file.setncatts({name: value for name, value in attrs.items() if value is not None})
 
-        try:
-            with replacing(self.path) as partial:
-                shutil.copyfile(self.path, partial)
-                change(partial)
-        except OSError:  # no room for a copy, or on Windows a reader that holds the file
-            change(self.path)
+        if self.room()[0] > self.path.stat().st_size:
+            with suppress(OSError):  # a quota leaves no room for the copy, or on Windows a reader holds the file
+                with replacing(self.path) as partial:
+                    shutil.copyfile(self.path, partial)
+                    change(partial)
+                return
+        change(self.path)
 
 
 def read_series(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:

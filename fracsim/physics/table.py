@@ -177,14 +177,14 @@ def _table(closure: str, flow_index: float, yields: bool, model: Suspension) -> 
     folder = cache_folder()
     if folder is None or closure != "table":
         return _build(*key)
-    path = folder / f"table-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.npy"
-    with suppress(OSError, ValueError, EOFError):
-        return np.load(path)
+    path = folder / f"table-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.npz"
+    with suppress(Exception), path.open("rb") as file:  # the archive's checksum finds any damage
+        return np.load(file)["values"]
     values = _build(*key)
-    partial = path.with_suffix(f".{os.getpid()}.npy")
+    partial = path.with_suffix(f".{os.getpid()}.npz")
     with suppress(OSError):  # without room to keep it, it is built again next time
         try:
-            np.save(partial, values)
+            np.savez(partial, values=values)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

@@ -13,12 +13,13 @@ from ..arrays import Array
 from ..display import Unit, kind_of, unit_for
 from ..errors import CaseError
 from ..output.variables import FORMAT_VERSION
+from ..paths import plain_path
 
 
 def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     """Open an output file, even one that is being written. Its fields are read when they are used."""
     try:
-        result = xr.open_dataset(os.path.abspath(path), engine="netcdf4", cache=False, decode_timedelta=False)
+        result = xr.open_dataset(plain_path(path), engine="netcdf4", cache=False, decode_timedelta=False)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise CaseError(f"{path}: cannot be read as netCDF ({reason}). Give a file from 'fracsim run'.") from None

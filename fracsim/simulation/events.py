@@ -112,11 +112,14 @@ def note_forced_screen_out(simulation: Simulation, state: State, blocked: bool) 
 def _watch_tip(simulation: Simulation, state: State, length: float) -> None:
     """A screen-out is dated to when the tip ceased to grow freely, with cakes across most of its flow.
 
-    It is noted once the length has fallen well behind, and is taken back if the tip makes that ground up.
+    It is noted once the length has fallen well behind, and is taken back if the tip makes that ground up with the sand
+    close behind it. Filtrate that runs on ahead of a pack does not count.
     """
     history, progress = state.history, length / state.injected.sum() ** _FREE_GROWTH
     if history.screen_out_time is not None:
         if history.at_well or not 0 < history.best_progress < progress:
+            return
+        if (place := _screen(simulation, state)) and place[0] < (1 - _TIP_ZONE) * length:
             return
         history.screen_out_time = history.screen_out_x = history.screen_out_z = None
     place = _screen(simulation, state)

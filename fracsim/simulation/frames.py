@@ -14,6 +14,7 @@ from ..core.state import State
 from ..core.widths import WET
 from ..errors import RunError
 from ..output.variables import FORMAT_VERSION
+from ..paths import plain_text
 from . import edges, production, validity
 from .propped import pack_permeabilities, propped_sizes
 from .step import Simulation
@@ -211,7 +212,7 @@ def job_attributes(simulation: Simulation) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "fracsim_version": __version__,
         "wings": case.wings,
-        "case": case.to_yaml(),
+        "case": plain_text(case.to_yaml()),
         "stage_names": json.dumps(case.stage_names),
     }
     if case.chosen:
@@ -245,4 +246,4 @@ def closing_attributes(simulation: Simulation, state: State, cautions: list[str]
         last = frame(simulation, state)
         found |= production.figures(simulation.case.keys, last)
         warnings += production.warnings(simulation.case.keys, last)
-    return found | {"warnings": "\n".join(warnings)}
+    return found | {"warnings": plain_text("\n".join(warnings))}

@@ -47,7 +47,10 @@ def note(simulation: Simulation, state: State, reached: Limit | None) -> None:
     """Stop the pump at this state, for the pressure that it has `reached`, or else for want of room at the inlets."""
     history = state.history
     if not (simulation.elastic or (reached and reached.key)):
-        raise PhysicalStop("screen-out at the well: proppant has packed every inlet")
+        pump = simulation.case.pump
+        no_pad = simulation.starts_shut and pump.segments["fraction"][pump.pumping_times.astype(bool).argmax()].any()
+        mend = ". It needs a pad of clean fluid first, to open the fracture" * bool(no_pad)
+        raise PhysicalStop(f"screen-out at the well: proppant has packed every inlet{mend}")
     if reached:
         events.note_pressure(simulation, state, reached.pressure)
     if reached and reached.key:

@@ -12,14 +12,16 @@ from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
-from ..case.advice import cautions
-from ..case.load import Case, load_case
+from ..case.advice import cautions, opening_cautions, size_of_output
+from ..case.load import Case, Source, load_case
 from ..core.state import State
 from ..core.widths import PhysicalStop
+from ..display import show_bytes
 from ..errors import CaseError, RunError
 from ..output.checkpoint import Checkpoint, checkpoint_path, read_checkpoint, write_checkpoint
 from ..output.files import Signals, sole_writer, target_path
 from ..output.netcdf import Kept, OutputFile, read_series
+from ..paths import plain_path
 from . import edges, frames, sizing
 from .step import Simulation
 from .stepper import advance, within
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 Progress = Callable[[float], None]
 _CHECKPOINT_SHARE = 0.03  # of the time of a run
 _ROUNDING = 1e-12  # of a time
+_ALWAYS_TRIED = 1e8  # bytes. Smaller frames are soon made, and a full disk stops the run without loss.
 _MOST_RESTARTS = 4  # on ever longer grids
 
 
@@ -146,12 +149,24 @@ class _Run:
                 raise RunError(f"{reason}. Make room, and go on with --resume") from None
 
 
+def _check_room(case: Case, output: "OutputFile | OutputInMemory", start: Checkpoint | None) -> None:
+    """Refuse a job whose frames cannot fit. One that is resumed goes as far as it can."""
+    needed, (room, where) = size_of_output(case), output.room()
+    if needed > max(room, _ALWAYS_TRIED) and not start:
+        raise CaseError(
+            f"{case.inputs[0]}: output.interval: the frames would take {show_bytes(needed)}, and {where} has "
+            f"{show_bytes(room)}. Raise it to {1.5 * case.interval * needed / max(room, _ALWAYS_TRIED):.2g} s or more, "
+            "use fewer cells, or make room."
+        )
+
+
 def _run(
     case: Case, output: "OutputFile | OutputInMemory", start: Checkpoint | None, progress: Progress | None
 ) -> None:
     """Run on the checkpoint's grid, or on a chosen one. If a chosen length proves too short, start again."""
     case = replace(case.on_grid(start.grid), interval=start.interval) if start else sizing.sized(case)
     for restarts in range(_MOST_RESTARTS + 1):
+        _check_room(case, output, start)
         try:
             return _Run(case, output, start, restarts < _MOST_RESTARTS).go(progress)
         except _Outgrown as outgrown:
@@ -208,7 +223,7 @@ def _run_in_memory(case: Case, progress: Progress | None) -> "xr.Dataset":
 
 
 def run(
-    case: Case | str | os.PathLike[str],
+    case: Case | Source,
     output: str | os.PathLike[str] | None = None,
     *,
     overwrite: bool = False,
@@ -224,7 +239,7 @@ def run(
     end of a chosen length, the run starts again on a longer grid, and `progress` goes back to 0.
 
     Args:
-        case: from `load_case`, or the path of a case file.
+        case: from `load_case`, or the path of a case file, or a dict of its keys.
         output: a netCDF file to write as the frames come.
         overwrite: replace that file if it exists.
         resume: go on from that file's checkpoint.
@@ -238,8 +253,10 @@ def run(
     import xarray as xr
 
     case = case if isinstance(case, Case) else load_case(case)
+    for line in opening_cautions(case):
+        warnings.warn(f"fracsim: {line}", stacklevel=2)
     if output is not None:
-        result = xr.load_dataset(run_to_file(case, output, overwrite, resume, progress), engine="netcdf4")
+        result = xr.load_dataset(plain_path(run_to_file(case, output, overwrite, resume, progress)), engine="netcdf4")
     elif resume:
         raise CaseError("resume needs the output file of the run; give it as output.")
     else:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from ..case.load import Case
 from ..errors import CaseError, RunError
 from ..output.files import replacing
 
+_WAITING = "Waiting for one: start it with 'dask worker ADDRESS', or stop with Ctrl-C."
 _ONE_AT_A_TIME = threading.Lock()  # netCDF is not safe in threads
 
 
@@ -84,6 +86,8 @@ def run_cases(cases: dict[Path, Case], scheduler: str | None, workers: int | Non
     import distributed
 
     with _client(scheduler, min(workers or cores(), len(cases))) as client:
+        if scheduler and not client.nthreads():
+            print(f"warning: the scheduler at {scheduler} has no workers. {_WAITING}", file=sys.stderr, flush=True)
         paths = {
             client.submit(_run_case, case, None if scheduler else path, __version__, pure=False, priority=-rank): path
             for rank, (path, case) in enumerate(cases.items())

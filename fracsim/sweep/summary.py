@@ -13,6 +13,7 @@ from ..display import unit_for
 from ..output.files import replacing
 from ..output.netcdf import read_series
 from ..output.variables import FORMAT_VERSION
+from ..paths import plain_path, plain_text
 from ..postprocess.charts import plain_legend
 from ..postprocess.export import heading_and_size, write_table
 from ..postprocess.metrics import FIGURES, figures
@@ -29,7 +30,7 @@ def _row(path: Path | None, fault: str) -> dict[str, Any]:
             series, attrs = read_series(path)
             row |= figures(series, attrs) | {name: " ".join(attrs.get(name, "").splitlines()) for name in _TEXTS}
             row["output"] = f"{path.parent.name}/{path.name}"
-    return row | ({"status": f"failed: {fault}"} if fault else {})
+    return row | ({"status": plain_text(f"failed: {fault}")} if fault else {})
 
 
 def _typed_numbers(texts: list[str]) -> tuple[list[float], str] | None:
@@ -46,8 +47,9 @@ def summarise(variants: list[Variant], paths: list[Path | None], faults: list[st
     rows = [_row(path, fault) for path, fault in zip(paths, faults, strict=True)]
     variables: dict[str, Any] = {}
     for key in dict.fromkeys(key for variant in variants for key in variant.values):
-        texts = [variant.values.get(key, "") for variant in variants]
+        texts = [plain_text(variant.values.get(key, "")) for variant in variants]
         numbers = None if key == "name" or key.endswith("mesh") else _typed_numbers(texts)
+        key += "_varied" * (key in (*_TEXTS, *FIGURES, "case"))
         attrs = {"long_name": key, "varied": 1} | ({"units": numbers[1] or "1"} if numbers else {})
         variables[re.sub(r"[/\x00-\x1f]", "_", key)] = (
             "case",
@@ -124,5 +126,5 @@ def write_summary(table: xr.Dataset, folder: Path, title: str, units: str) -> No
     with replacing(folder / "summary.csv") as partial:
         write_table(partial, columns)
     with replacing(folder / "summary.nc") as partial:
-        table.to_netcdf(partial, engine="netcdf4")
+        table.to_netcdf(plain_path(partial), engine="netcdf4")
     save_figure(_plot(table, title, units), folder / "summary.png", overwrite=True)
