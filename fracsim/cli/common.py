@@ -70,10 +70,13 @@ def announce_compiling() -> None:
         print("Compiling the solver. This happens once, and takes about half a minute.", file=sys.stderr)
 
 
-def warn(lines: Sequence[str]) -> None:
+def warn(lines: Sequence[str], units: str, case: str) -> None:
+    """Print the warnings about a case, which is given as its resolved YAML."""
+    from ..postprocess.wording import in_units
+
     sys.stdout.flush()
     for line in lines:
-        print(f"warning: {_printable(line)}", file=sys.stderr)
+        print(f"warning: {_printable(in_units(line, units, case))}", file=sys.stderr)
 
 
 @contextmanager

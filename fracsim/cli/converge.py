@@ -54,7 +54,8 @@ def _conclude(
         if results:
             labelled = {f"{name}, {run.sizes['x']} × {run.sizes['z']}": run for name, run in results.items()}
             save_figure(refinement_sheet(labelled, title, units), folder / study.PICTURE, overwrite=True)
-    common.warn(results["given"].attrs.get("warnings", "").splitlines() if "given" in results else ())
+    if "given" in results:
+        common.warn(results["given"].attrs.get("warnings", "").splitlines(), units, results["given"].attrs["case"])
     rows = findings.run_rows(cases, statuses, units)
     if not quiet:
         common.print_rows(title, rows)

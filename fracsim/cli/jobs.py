@@ -49,7 +49,7 @@ def run(
     if not quiet:
         written = f"{output}: {series['time'].size} frames, {attrs['steps']} steps, {time.monotonic() - began:.1f} s"
         print_rows(case.name, [*summary_rows(series, attrs, units), ("output", written)])
-    warn(attrs["warnings"].splitlines())
+    warn(attrs["warnings"].splitlines(), units, attrs["case"])
     if attrs["status"] != "finished":
         reason = attrs["status"].removeprefix("stopped: ")
         raise RunError(f"{reason}. {output} keeps the frames up to t = {series['time'][-1]:.6g} s")
@@ -83,7 +83,7 @@ def check(
     if case.keys.fracture.grows and case.keys.grid.height and (case.keys.rock.layers or log):
         print_rows("Closure stress", describe.stress_rows(case, units))
     print_rows("Flow regime, estimated at the well", describe.regime_rows(case, channel, units) or [("at rest",)])
-    warn(advice.cautions(case) + doubts)
+    warn(advice.cautions(case) + doubts, units, case.to_yaml())
 
 
 def _forecast(case: "Case", units: str) -> tuple["Case", "Channel | None", list[str]]:

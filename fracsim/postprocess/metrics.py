@@ -9,6 +9,7 @@ import yaml
 
 from ..display import kind_of, show, show_grid
 from ..output.variables import VARIABLES
+from .wording import in_units
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -124,7 +125,7 @@ def _production_rows(found: dict[str, float], say: Callable[[str], str]) -> list
     rows: list[tuple[str, ...]] = []
     if found["connected_area"] > 0:
         size = f"length {say('connected_length')}, area {say('connected_area')}"
-        rows.append(("connected", f"{size}, mean conductivity {say('connected_conductivity')}"))
+        rows.append(("connected", f"{size}, mean conductivity {say('connected_conductivity')} over it"))
     elif found["connected_area"] == 0:
         rows.append(("connected", "none"))
     if not np.isnan(found["skin"]):
@@ -144,14 +145,19 @@ def summary_rows(series: Mapping[Any, Any], attrs: Mapping[Any, Any], units: str
     def last(name: str) -> str:
         return q(float(np.asarray(series[name])[-1]), "volume")
 
-    rows: list[tuple[str, ...]] = [("status", f"{attrs['status']} (t = {say('end_time')})")]
+    rows: list[tuple[str, ...]] = [
+        ("status", f"{in_units(attrs['status'], units, attrs['case'])} (t = {say('end_time')})")
+    ]
+    grid = yaml.load(attrs["case"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))["grid"]
     if "chosen_grid_keys" in attrs:
-        grid = yaml.load(attrs["case"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))["grid"]
         rows.append(("grid", show_grid(grid, attrs["chosen_grid_keys"].split(), units)))
     if "net_pressure" in series:
         screen_out, closure = "none", "not yet"
         if attrs["screen_out"] != "none":
             place = f"x = {say('screen_out_x')}, z = {say('screen_out_z')}"
+            if "top" in grid:
+                depth = q(grid["top"] + grid["height"] - f["screen_out_z"], "length")
+                place = f"x = {say('screen_out_x')}, {depth} deep"
             screen_out = f"at the {attrs['screen_out']}, at t = {say('screen_out_time')}, {place}"
         if "closure_time" in attrs:
             wait = q(f["closure_time"] - attrs["shut_in_time"], "time")
