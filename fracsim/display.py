@@ -21,6 +21,7 @@ _UNITS: dict[str, tuple[dict[str, float], dict[str, float]]] = {
     "mass": ({"kg": 1}, {"lb": POUND}),
     "rate": ({"L/s": 1e-3}, {"bpm": BARREL / 60}),
     "speed": ({"mm/s": 1e-3}, {"ft/min": FOOT / 60}),
+    "acceleration": ({"m/s²": 1}, {"ft/s²": FOOT}),
     "flux": ({"m²/s": 1}, {"ft²/min": FOOT**2 / 60}),
     "pressure": ({"Pa": 1, "kPa": 1e3, "MPa": 1e6}, {"psi": PSI}),
     "modulus": ({"GPa": 1e9}, {"MMpsi": 1e6 * PSI}),
@@ -85,3 +86,14 @@ def show(value: float, kind: str, system: str) -> str:
     """A quantity with its unit."""
     unit = unit_for(kind, value, system)
     return f"{figure(value / unit.size)} {unit.name}".strip()
+
+
+def show_typed(value: float, kind: str, system: str) -> str:
+    """Like `show`, with all the digits of a number that was typed in this unit."""
+    unit = unit_for(kind, value, system)
+    number = value / unit.size
+    if abs(number) < 1e6 and math.isclose(number, float(f"{number:.6g}"), rel_tol=1e-11):
+        return f"{number + 0.0:,.6g} {unit.name}".strip()
+    if kind == "length" and abs(number) >= 1e3:  # or a thin layer's two depths would read the same
+        return f"{round(number, 2):,.10g} {unit.name}"
+    return show(value, kind, system)

@@ -28,6 +28,8 @@ class Kind(StrEnum):
     nolte_smith = "nolte-smith"
     propped = "propped"
     balance = "balance"
+    rock = "rock"
+    g_function = "g-function"
 
 
 @contextmanager
@@ -62,7 +64,7 @@ def plot(
                 raise CaseError("several results are compared in one way only. Leave out --kind, and give one --time.")
             figure = sheets.comparison_sheet(opened, field, first, units)
         elif kind in sheets.CHARTS:
-            figure = sheets.chart_sheet(result, kind, units)
+            figure = sheets.chart_sheet(result, kind, units, first)
         elif kind == Kind.snapshot or times[1:]:
             figure = sheets.snapshot_sheet(result, field, times or [float(result["time"][-1])], units)
         else:
@@ -76,7 +78,7 @@ def animate(
     output: Target = None,
     field: Field = "concentration",
     fps: Annotated[float, typer.Option(help="Frames a second.")] = 12,
-    max_frames: Annotated[int, typer.Option(help="Skip frames evenly, to keep this many.")] = 300,
+    max_frames: Annotated[int, typer.Option(help="Skip frames, to keep this many.")] = 300,
     units: Units = System.si,
     overwrite: Overwrite = False,
 ) -> None:

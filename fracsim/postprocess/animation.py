@@ -12,22 +12,26 @@ from PIL import Image
 
 from ..arrays import Array
 from ..errors import CaseError, RunError
-from .charts import BLUE, RED, SAND, plot_treatment
 from .fields import FieldView
 from .painter import Painter
-from .result import spread_frames
+from .panels import BLUE, PURPLE, RED, SAND
 from .saving import MAKER, saving
 from .sheets import halves, sheet
+from .timeline import spread_frames
+from .treatment import has_gauges, plot_treatment
 
-_SIZE = (1120, 640)  # pixels
+_WIDTH, _FIELD_HEIGHT, _CHART_HEIGHT, _GAUGES_HEIGHT = 1120, 400, 240, 192  # pixels
+_LEAST_DELAY = 2  # hundredths of a second. Viewers play a GIF with a shorter one slowly.
 
 
 class _Scene:
     def __init__(self, result: xr.Dataset, field: str, units: str) -> None:
-        self._figure = sheet((_SIZE[0] / 100, _SIZE[1] / 100), result.attrs["title"])
+        chart = _CHART_HEIGHT + _GAUGES_HEIGHT * has_gauges(result)
+        self.size = (_WIDTH, _FIELD_HEIGHT + chart)
+        self._figure = sheet((self.size[0] / 100, self.size[1] / 100), result.attrs["title"])
         self._figure.set_dpi(100)
         self._canvas = FigureCanvasAgg(self._figure)
-        top, bottom = (part.subplots() for part in halves(self._figure, 5, 3))
+        top, bottom = (part.subplots() for part in halves(self._figure, _FIELD_HEIGHT, chart))
         painter = Painter(result, field, units)
         self._view, self.scales = (
             FieldView(result, top, painter, units),
@@ -36,12 +40,12 @@ class _Scene:
         self._curve = np.array(plot_treatment(result, bottom, units=units).lines[0].get_data())
         self._curve[1] = np.clip(self._curve[1], *bottom.get_ylim())
         self._marker = bottom.plot([], [], "o", color=RED, mec="white", ms=9, clip_on=False)[0]
-        self._cursor = bottom.axvline(0, color="0.2", lw=0.8)
-        self._moving = [*self._view.moving, self._cursor, self._marker]
+        self._cursors = [ax.axvline(0, color="0.2", lw=0.8) for ax in (bottom, *bottom.child_axes)]
+        self._moving = [*self._view.moving, *self._cursors, self._marker]
         self._view.show(0)
         self._canvas.draw()
         self._figure.set_layout_engine("none")
-        box, left = bottom.get_position(), max(top.get_position().x0, 0.065)
+        box, left = bottom.get_position(original=True), max(top.get_position(original=True).x0, 0.065)
         for ax in bottom.figure.axes:  # under the field, whatever room the layout left
             ax.set_position((left, box.y0, box.x1 - left - 0.01, box.height))
         for artist in self._moving:
@@ -54,7 +58,8 @@ class _Scene:
         """RGBA bytes, which last until the next call."""
         self._view.show(index)
         self._marker.set_data(*self._curve[:, index : index + 1])
-        self._cursor.set_xdata([self._curve[0, index]] * 2)
+        for cursor in self._cursors:
+            cursor.set_xdata([self._curve[0, index]] * 2)
         self._canvas.restore_region(self._background)
         for artist in self._moving:
             self._figure.draw_artist(artist)
@@ -66,9 +71,9 @@ class _Palette:
 
     def __init__(self, scales: list[ScalarMappable]) -> None:
         shares = np.linspace(0, 1, 7)[:, None]
-        ramps = [scale.cmap(np.linspace(0, 1, 200 // len(scales)))[:, :3] for scale in scales]
-        inks = [1 - shares * (1 - np.array(to_rgb(ink))) for ink in (RED, BLUE, SAND, "crimson")]
-        greys = np.repeat([*np.linspace(0, 1, 24), 0.78, 0.87, 0.92], 3).reshape(-1, 3)
+        ramps = [scale.cmap(np.linspace(0, 1, 192 // len(scales)))[:, :3] for scale in scales]
+        inks = [1 - shares * (1 - np.array(to_rgb(ink))) for ink in (RED, BLUE, SAND, PURPLE, "crimson")]
+        greys = np.repeat([*np.linspace(0, 1, 24), 0.78, 0.87, 0.92, 0.95], 3).reshape(-1, 3)
         self._colours = np.round(255 * np.concatenate([*ramps, *inks, greys])).astype(int)
         self._index = np.full(2**24, -1, np.int16)
 
@@ -84,7 +89,9 @@ class _Palette:
 
 def _write_gif(scene: _Scene, indices: list[int], path: Path, fps: float) -> None:
     pictures = map(_Palette(scene.scales), map(scene.picture, indices))
-    delays = [max(round(1000 / fps), 20)] * (len(indices) - 1) + [2000]
+    # A delay is whole hundredths of a second. Rounding each frame's time, and not its delay, keeps the mean rate.
+    starts = np.floor(np.arange(len(indices)) * max(100 / fps, _LEAST_DELAY) + 0.5).astype(int)
+    delays = [*(10 * np.diff(starts)).tolist(), 2000]
     next(pictures).save(
         path,
         "GIF",
@@ -103,7 +110,7 @@ def _write_mp4(scene: _Scene, indices: list[int], path: Path, fps: float) -> Non
     options = ["-metadata", f"comment={MAKER}", "-f", "mp4"]
     try:
         writer = imageio_ffmpeg.write_frames(
-            str(path), _SIZE, pix_fmt_in="rgba", fps=fps, quality=7, output_params=options
+            str(path), scene.size, pix_fmt_in="rgba", fps=fps, quality=7, output_params=options
         )
         writer.send(None)
     except RuntimeError as error:

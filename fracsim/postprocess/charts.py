@@ -1,48 +1,28 @@
 """Line charts. Each takes a result and an optional Axes, and returns the Axes."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
 from ..arrays import Array
-from ..display import Unit, kind_of, unit_for
+from ..display import kind_of, unit_for
 from ..errors import CaseError
 from .metrics import peak_pressure
-from .result import frame_index, scaled
+from .panels import BLUE, RED, SAND, axes_for, legend_above, plain_legend, readable_logs, twin_of
+from .result import Time, frame_index, scaled
+from .timeline import Timeline
 
-RED, BLUE, SAND = "#c0392b", "#2463a8", "#c77d0a"
-_EVENTS = {  # each label has its own place, since the events may come close together
-    "screen_out_time": ("screen-out", 0.98, "right"),
-    "shut_in_time": ("shut-in", 0.98, "left"),
-    "closure_time": ("closure", 0.88, "left"),
-}
-_LABEL_ROOM = 0.2  # of the time axis: a label's width in the smallest chart. With less, it turns to the other side.
-_TURNED_DROP = 0.23  # of the chart's height, which takes a turned label below the others and the highest rate
+OVER_HEIGHT = "mean over the created height"
 
 
-def axes_for(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        return plt.subplots(figsize=size, layout="constrained")[1]
-    return ax
-
-
-def plain_legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    """A legend whose labels are shown as they are, even with a dollar sign or a leading underscore."""
-    legend = ax.legend(handles, ["."] * len(labels), frameon=False, fontsize="small")
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, parse_math=False)
-
-
-def _pressure(result: xr.Dataset) -> xr.DataArray:
+def main_pressure(result: xr.Dataset) -> xr.DataArray:
+    """The net pressure, where there is one."""
     return result["net_pressure" if "net_pressure" in result else "well_pressure"]
 
 
-def _pressure_curve(result: xr.Dataset, name: str) -> tuple[Array, Array]:
+def pressure_curve(result: xr.Dataset, name: str) -> tuple[Array, Array]:
     """The times and values of the frames, and of the peak where it lies between them."""
     times, values = result["time"].values, result[name].values.astype(float)
     time, peak = peak_pressure(result, result.attrs, name)
@@ -53,78 +33,15 @@ def _pressure_curve(result: xr.Dataset, name: str) -> tuple[Array, Array]:
     return times, values
 
 
-def _mark_events(result: xr.Dataset, ax: Axes, clock: Unit) -> None:
-    end = float(result["time"][-1])
-    for name, (label, height, side) in _EVENTS.items():
-        if 0 < (time := result.attrs.get(name, 0)) < end:
-            if (time if side == "right" else end - time) < _LABEL_ROOM * end:
-                side, height = "left" if side == "right" else "right", height - _TURNED_DROP
-            ax.axvline(time / clock.size, color="0.4", lw=0.8, ls=":")
-            style: dict[str, Any] = {"ha": side, "va": "top", "color": "0.3", "size": "small"}
-            ax.text(time / clock.size, height, f" {label} ", transform=ax.get_xaxis_transform(), **style)
-
-
 def along_fracture(result: xr.Dataset, name: str, index: int) -> xr.DataArray:
     """A field in one frame, as its mean over the created height."""
     frame = result[["wetted", name]].isel(time=index)
     return frame[name].copy(data=frame[name] / np.maximum(frame["wetted"].sum("z"), 1)).sum("z", keep_attrs=True)
 
 
-def _twin(ax: Axes, x: Array, data: xr.DataArray, label: str, colour: str, units: str) -> Axes:
-    values, unit = scaled(data, units)
-    twin = ax.twinx()
-    twin.plot(x, values, color=colour, lw=1.2)
-    twin.set_ylim(0, 1.25 * values.max() or 1)
-    twin.set_ylabel(unit.label(label), color=colour)
-    twin.tick_params(axis="y", colors=colour)
-    return twin
-
-
-def _with_steps(times: Array, data: xr.DataArray, stages: Array) -> tuple[Array, xr.DataArray]:
-    """Each frame holds the value just before it, so a new stage starts with a step."""
-    starts = np.flatnonzero(np.diff(stages))
-    rows = np.arange(times.size)
-    return times[np.insert(rows, starts + 1, starts)], data[np.insert(rows, starts + 1, starts + 1)]
-
-
-def _time_axis(result: xr.Dataset, ax: Axes, units: str) -> tuple[Array, Unit]:
-    times, unit = scaled(result["time"], units)
-    ax.set(xlabel=unit.label("time"), xlim=(0, times[-1] or 1))
-    ax.grid(alpha=0.25)
-    return times, unit
-
-
-def plot_treatment(result: xr.Dataset, ax: Axes | None = None, *, units: str = "si") -> Axes:
-    """Pressure, rate and concentration against time. The pressure is the net one, where there is one."""
-    ax, pressure = axes_for(ax), _pressure(result)
-    times, clock = _time_axis(result, ax, units)
-    when, curve = _pressure_curve(result, str(pressure.name))
-    net = pressure.name == "net_pressure"
-    unit = unit_for("pressure", np.nanmax(curve if net else np.abs(curve)), units)
-    # The first line has one point for each frame, which the animation's marker follows. The second is the one seen.
-    ax.plot(times, pressure.values / unit.size, visible=False, color=RED)
-    ax.plot(when / clock.size, curve / unit.size, color=RED, lw=2)
-    ax.relim(visible_only=True)
-    ax.autoscale_view(scalex=False)
-    if net:  # after closure it falls to the pore pressure, far off this chart
-        top = max(np.nanmax(curve), 0) / unit.size or 1
-        ax.set_ylim(-0.1 * top, 1.15 * top)
-    ax.set_ylabel(unit.label(pressure.attrs["long_name"]), color=RED)
-    ax.tick_params(axis="y", colors=RED)
-    stages = result["stage"].values * (result["rate"].values > 0)
-    if result["rate"].any():
-        _twin(ax, *_with_steps(times, result["rate"], stages), "rate", BLUE, units)
-    if result["inlet_loading"].any():
-        twin = _twin(ax, *_with_steps(times, result["inlet_loading"], stages), "proppant", SAND, units)
-        twin.spines["right"].set_position(("outward", 48))
-        twin.set_ylim(0, 1.6 * twin.get_ylim()[1])
-    _mark_events(result, ax, clock)
-    return ax
-
-
 def plot_nolte_smith(result: xr.Dataset, ax: Axes | None = None, *, units: str = "si") -> Axes:
     """Net pressure against time while pumping, on log axes. A screen-out has a slope of 1 or more."""
-    ax, pressure = axes_for(ax), _pressure(result)
+    ax, pressure = axes_for(ax), main_pressure(result)
     # The longest injection, on its own clock.
     on = (result["rate"] > 0).values & (result["time"] > 0).values
     injection = np.cumsum(~on)
@@ -145,45 +62,58 @@ def plot_nolte_smith(result: xr.Dataset, ax: Axes | None = None, *, units: str =
             times[end] * span, 1.2 * values[end] * span**slope, ls="--" if end else ":", c="0.4", lw=1, label=label
         )
     ax.set(xlabel=clock.label("time of pumping"), ylabel=unit.label(pressure.attrs["long_name"]))
-    for axis, shown in ((ax.xaxis, times), (ax.yaxis, values)):
-        axis.set_major_formatter("{x:g}")
-        if shown.max() < 30 * shown.min():
-            axis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "235" else "")
+    readable_logs(ax)
     ax.grid(alpha=0.25, which="both")
-    ax.legend(frameon=False, fontsize="small")
+    legend_above(ax, ax.lines[1:])
     return ax
 
 
-def plot_propped(result: xr.Dataset, ax: Axes | None = None, *, time: float | None = None, units: str = "si") -> Axes:
+def plot_propped(result: xr.Dataset, ax: Axes | None = None, *, time: Time | None = None, units: str = "si") -> Axes:
     """Propped width and conductivity along the fracture, as means over the created height."""
     index = frame_index(result, time)
     ax = axes_for(ax)
     width, conductivity = (along_fracture(result, name, index) for name in ("propped_width", "conductivity"))
     (x, length), (values, unit) = scaled(result["x"], units), scaled(width, units)
-    ax.fill_between(x, values, color=SAND, alpha=0.5, lw=0)
+    x_ends = np.concatenate([[0], x, x[-1:] + x[0]])  # the cells' centres, and the grid's ends
+    ax.fill_between(x_ends, np.pad(values, 1, "edge"), color=SAND, alpha=0.5, lw=0)
     reach = min(1.08 * float(result["half_length"].max()) / length.size, x[-1] + x[0]) or None
     ax.set(xlabel=length.label("x"), xlim=(0, reach), ylim=(0, 1.1 * values.max() or 1))
-    ax.set_ylabel(unit.label("propped width"), color=SAND)
-    _twin(ax, x, conductivity, "conductivity", BLUE, units)
+    ax.set_ylabel(f"{unit.label('propped width')},\n{OVER_HEIGHT}", color=SAND)
+    values, unit = scaled(conductivity, units)
+    twin = twin_of(ax, f"{unit.label('conductivity')},\n{OVER_HEIGHT}", BLUE)
+    twin.plot(x_ends, np.pad(values, 1, "edge"), color=BLUE, lw=1.2)
+    twin.set_ylim(0, 1.25 * values.max() or 1)
+    if not width.any():
+        ax.text(0.5, 0.5, "nothing is propped", transform=ax.transAxes, ha="center")
     return ax
 
 
 def plot_balance(result: xr.Dataset, ax: Axes | None = None, *, units: str = "si") -> Axes:
-    """Where the slurry is, stacked against time, under the line of what was put in."""
+    """Where the slurry is, stacked against time, under the line of what was put in. A well starts full."""
     ax, held, solids = axes_for(ax), result["fracture_volume"].values, result["proppant_volume"].values
-    times, given = _time_axis(result, ax, units)[0], held[0] + result["injected_volume"].values
-    unit = unit_for("volume", given[-1], units)
+    timeline, nothing, well = Timeline(result, units), np.zeros_like(held), "well_proppant" in result
+    timeline.apply(ax)
+    well_solids = result["well_proppant"].values if well else nothing
+    well_fluid = result["well_by_fluid"].values.sum(axis=1) if well else nothing
+    given = held[0] + well_solids[0] + well_fluid[0] + result["injected_volume"].values
+    times, unit = result["time"].values / timeline.unit.size, unit_for("volume", given[-1], units)
+    where = "in the fracture" if well else "held"
     parts = {
-        "proppant held": (solids, SAND),
-        "fluid held": (held - solids, BLUE),
+        "fluid in the well": (well_fluid, "#9dbfe3"),
+        "proppant in the well": (well_solids, "#ecc98a"),
+        f"proppant {where}": (solids, SAND),
+        f"fluid {where}": (held - solids, BLUE),
         "leaked off": (result["leaked_volume"].values, "0.7"),
         "flowed out": (result["outflow_volume"].values, "#7fb3a5"),
     }
-    parts = {name: part for name, part in parts.items() if part[0].any() or name == "fluid held"}
-    ax.stackplot(times, [v / unit.size for v, _ in parts.values()], labels=parts, colors=[c for _, c in parts.values()])
-    ax.plot(times, given / unit.size, color="0.1", ls="--", label="initial + injected")
+    parts = {name: part for name, part in parts.items() if part[0].any() or name == f"fluid {where}"}
+    volumes, colours = zip(*parts.values(), strict=True)
+    areas = ax.stackplot(times, np.array(volumes) / unit.size, labels=parts, colors=colours)
+    line = ax.plot(
+        times, given / unit.size, color="0.1", ls="--", label=f"initial + {'pumped' if well else 'injected'}"
+    )
     ax.set_ylabel(unit.label("volume"))
-    ax.legend(fontsize="small", loc="best")
+    legend_above(ax, [*areas, *line], 3)
     return ax
 
 
@@ -203,7 +133,7 @@ def plot_comparison(
     clock = unit_for("time", max(float(run["time"][-1]) for _, run in runs), units)
     peaked = variable in ("well_pressure", "net_pressure")
     curves = [
-        _pressure_curve(run, variable) if peaked else (run["time"].values, run[variable].values) for _, run in runs
+        pressure_curve(run, variable) if peaked else (run["time"].values, run[variable].values) for _, run in runs
     ]
     top = max(float(np.nanmax(values)) for _, values in curves)
     unit = unit_for(kind_of(variable, first.attrs["units"]), top, units)

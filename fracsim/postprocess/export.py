@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..display import kind_of, unit_for
-from .result import frame_index, stage_names
+from .result import Time, frame_index, stage_names
 from .saving import saving
 
 
@@ -42,11 +42,11 @@ def export_csv(
     result: xr.Dataset,
     path: str | os.PathLike[str],
     *,
-    time: float | None = None,
+    time: Time | None = None,
     units: str = "si",
     overwrite: bool = False,
 ) -> None:
-    """Write the time series, or with `time` (in seconds) the nearest frame, one row for each cell."""
+    """Write the time series, or with `time` (in seconds, or as "3 min") the nearest frame, one row for each cell."""
     stages, rows = stage_names(result), result["time"]
     names = [
         name

@@ -9,7 +9,8 @@ from matplotlib.colors import ListedColormap, Normalize
 from ..arrays import Array
 from ..display import kind_of, unit_for
 from ..errors import CaseError
-from .result import case_of, spread_frames
+from .result import case_of
+from .timeline import spread_frames
 
 _PACKED = 0.96  # of the packing limit
 _PACK_COLOURS = ListedColormap(mpl.colormaps["Oranges"](np.linspace(0.3, 1, 256)))

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..display import unit_for
-from .charts import along_fracture, plain_legend, plot_comparison
+from .charts import OVER_HEIGHT, along_fracture, plot_comparison
 from .fields import FieldView
 from .painter import Painter
+from .panels import plain_legend
 from .sheets import halves, sheet
 
 _FIELD_HEIGHT, _CHART_HEIGHT = 1.9, 3.4  # inches
@@ -22,7 +23,7 @@ def _propped_widths(results: Mapping[str, xr.Dataset], ax: Axes, units: str) -> 
         ax.plot(run["x"] / length.size, along_fracture(run, "propped_width", -1) / unit.size, drawstyle="steps-mid")[0]
         for run in results.values()
     ]
-    ax.set(xlabel=length.label("x"), ylabel=unit.label("final propped width"), ylim=(0, None))
+    ax.set(xlabel=length.label("x"), ylabel=f"{unit.label('final propped width')},\n{OVER_HEIGHT}", ylim=(0, None))
     ax.grid(alpha=0.25)
     plain_legend(ax, lines, list(results))
 
@@ -44,7 +45,7 @@ def refinement_sheet(results: Mapping[str, xr.Dataset], title: str, units: str) 
         view = FieldView(run, ax, painter, units, bars=False)
         view.show(run.sizes["time"] - 1)
         ax.set_title(name, loc="right", size="medium", parse_math=False)
-        ax.label_outer()
+        view.label_outer()
     view.add_bars(axes)
     reach = max(ax.get_xlim()[1] for ax in axes)
     for ax in (*axes, width):

@@ -10,9 +10,12 @@ import xarray as xr
 import yaml
 
 from ..arrays import Array
+from ..case.units import TIME, to_si
 from ..display import Unit, kind_of, unit_for
 from ..errors import CaseError
 from ..output.variables import FORMAT_VERSION
+
+Time = float | str  # in seconds, or with its unit, as in "3 min"
 
 
 def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -52,20 +55,23 @@ def stage_names(result: xr.Dataset) -> list[str]:
     return [names[int(number) - 1] for number in result["stage"].values]
 
 
-def frame_index(result: xr.Dataset, time: float | None) -> int:
-    """The frame nearest to a time in seconds, or the last one."""
+def gauge_place(result: xr.Dataset) -> str:
+    """Where the record's pressure was measured."""
+    return "at the surface" if result.attrs.get("measured_at") == "surface" else "downhole"
+
+
+def frame_index(result: xr.Dataset, time: Time | None) -> int:
+    """The frame nearest to a time, or the last one."""
     times = result["time"].values
     if time is None:
         return times.size - 1
+    try:
+        time = to_si(time, TIME) if isinstance(time, str) else time
+    except ValueError as error:
+        raise CaseError(f"time: {error}.") from None
     if not 0 <= time <= times[-1] * (1 + 1e-6):
         raise CaseError(f"the result has no frame at {time:g} s. Pick a time from 0 to {times[-1]:g} s.")
     return int(np.abs(times - time).argmin())
-
-
-def spread_frames(result: xr.Dataset, most: int) -> Array:
-    """At most this many frames, evenly spread, with the first and the last."""
-    count = result.sizes["time"]
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
 def scaled(data: xr.DataArray, units: str) -> tuple[Array, Unit]:

@@ -8,17 +8,23 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from . import charts
+from .falloff import plot_g_function
 from .fields import FieldView, plot_field
 from .painter import Painter
-from .result import frame_index
+from .result import Time, frame_index
+from .rock import plot_rock
 from .saving import MAKER, saving
+from .treatment import has_gauges, plot_treatment
 
 CHARTS: dict[str, Callable[..., Any]] = {
-    "treatment": charts.plot_treatment,
+    "treatment": plot_treatment,
     "nolte-smith": charts.plot_nolte_smith,
     "propped": charts.plot_propped,
     "balance": charts.plot_balance,
+    "rock": plot_rock,
+    "g-function": plot_g_function,
 }
+_IN_OVERVIEW = ("treatment", "nolte-smith", "propped", "balance")
 
 
 def sheet(size: tuple[float, float], title: str = "") -> Figure:
@@ -40,25 +46,26 @@ def save_figure(figure: Figure, path: str | os.PathLike[str], overwrite: bool) -
 
 
 def plot_overview(
-    result: xr.Dataset, *, field: str = "concentration", time: float | None = None, units: str = "si"
+    result: xr.Dataset, *, field: str = "concentration", time: Time | None = None, units: str = "si"
 ) -> Figure:
     """One field, at the end of pumping and in the last frame or else at `time`, above the four charts."""
     last, shut_in = float(result["time"][-1]), result.attrs.get("shut_in_time", 0)
     times = [time] if time is not None else [shut_in if 0 < shut_in < last else last / 3, last]
-    figure = sheet((12, 6.2 + 2.5 * len(times)), result.attrs["title"])
-    top, bottom = halves(figure, 2.5 * len(times), 6)
+    heights = (4.6 if has_gauges(result) else 3, 3)
+    figure = sheet((12, 0.6 + sum(heights) + 2.5 * len(times)), result.attrs["title"])
+    top, bottom = halves(figure, 2.5 * len(times), sum(heights))
     _snapshots(top, result, field, times, units)
-    for ax, chart in zip(bottom.subplots(2, 2).flat, CHARTS.values(), strict=True):
-        chart(result, ax, units=units)
+    for ax, kind in zip(bottom.subplots(2, 2, height_ratios=heights).flat, _IN_OVERVIEW, strict=True):
+        CHARTS[kind](result, ax, units=units)
     return figure
 
 
-def _snapshots(figure: Any, result: xr.Dataset, field: str, times: Sequence[float], units: str) -> None:
+def _snapshots(figure: Any, result: xr.Dataset, field: str, times: Sequence[Time], units: str) -> None:
     painter, axes = (Painter(result, field, units), figure.subplots(len(times), sharex=True, squeeze=False)[:, 0])
     for ax, time in zip(axes, times, strict=True):
         view = FieldView(result, ax, painter, units, bars=False)
         view.show(frame_index(result, time))
-        ax.label_outer()
+        view.label_outer()
     view.add_bars(axes)
 
 
@@ -69,9 +76,10 @@ def snapshot_sheet(result: xr.Dataset, field: str, times: Sequence[float], units
     return figure
 
 
-def chart_sheet(result: xr.Dataset, kind: str, units: str) -> Figure:
-    figure = sheet((8, 4.5), result.attrs["title"])
-    CHARTS[kind](result, figure.subplots(), units=units)
+def chart_sheet(result: xr.Dataset, kind: str, units: str, time: float | None = None) -> Figure:
+    """One chart. `time` is for those that show one frame."""
+    figure = sheet((8, 6.2 if kind == "treatment" and has_gauges(result) else 4.5), result.attrs["title"])
+    CHARTS[kind](result, figure.subplots(), units=units, **({"time": time} if kind in ("propped", "rock") else {}))
     return figure
 
 
