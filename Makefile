@@ -31,7 +31,7 @@ grids: .venv/fracsim
 	$(BIN)/python -m verification grids
 
 random: .venv/test
-	RANDOM_JOBS=1000 $(BIN)/python -m pytest -n 2 --quiet tests/test_random_jobs.py
+	RANDOM_JOBS=1000 NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -n 2 --quiet tests/test_random_jobs.py
 
 figures: .venv/fracsim
 	$(BIN)/python postprocess/paper_figures.py out/paper

@@ -7,6 +7,7 @@ import pstats
 import re
 import sys
 import tempfile
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -21,7 +22,7 @@ PARTS = {
     "linear solves": ("direct", "multigrid", "network"),
     "face laws and Newton's method": ("links", "faces", "pressure", "boundaries"),
     "closure look-up and mixing": ("slurry",),
-    "widths and leak-off": ("columns", "contact", "elastic", "front", "given", "leakoff", "tip", "walls"),
+    "widths and leak-off": ("columns", "contact", "elastic", "plane", "front", "given", "leakoff", "tip", "walls"),
     "transport": ("routes", "proppant", "cake", "bed", "bedload", "fluids"),
     "array operations, GMRES, step control and frames": (),
 }
@@ -72,5 +73,6 @@ def main(names):
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "fracsim")
     with threadpool_limits(1):
         main(sys.argv[1:])

@@ -9,6 +9,7 @@ import scipy.sparse
 import scipy.sparse.linalg
 
 import fracsim
+from verification.planar import wu_job
 
 from . import fipy_slot
 from .solvers import direct_solver, multigrid
@@ -55,27 +56,36 @@ def slot(folder):
         f"{ours:.2f} s",
         f"FiPy with simpler physics, {theirs:.1f} s",
         theirs / ours,
-        10,
+        15,
         True,
         "× faster",
     )
 
 
-def screen_out(folder):
-    case = load("screen_out")
+def in_solves(work, case, target):
+    """A run's time, in sparse solves of Poisson's equation."""
     lines = (scipy.sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], (count, count)) for count in (50, 200))
     matrix = scipy.sparse.kronsum(*lines, format="csc")
-    ours, hundred = least(
-        lambda: fracsim.run(case), lambda: [scipy.sparse.linalg.spsolve(matrix, np.ones(10_000)) for _ in range(100)]
+    ours, fifty = least(
+        lambda: fracsim.run(case), lambda: [scipy.sparse.linalg.spsolve(matrix, np.ones(10_000)) for _ in range(50)]
     )
-    yield Result(
-        "Screen-out and closure, 200×40 cells",
-        f"{ours:.1f} s",
-        f"one `spsolve` on 200×50 cells, {10 * hundred:.0f} ms",
-        100 * ours / hundred,
-        500,
-        unit=" solves",
-    )
+    baseline = f"one `spsolve` on 200×50 cells, {20 * fifty:.0f} ms"
+    return Result(work, f"{ours:.3g} s", baseline, 50 * ours / fifty, target, unit=" solves")
+
+
+def screen_out(folder):
+    yield in_solves("Screen-out and closure, `elastic`, 200×40 cells", load("screen_out"), 250)
+
+
+def planar(folder):
+    yield in_solves("Wu's test, `planar`, 32×52 cells", fracsim.load_case(wu_job(), {"output.interval": 665}), 80)
+    job, model = HERE.parent / "verification/jobs/slickwater.yaml", {"fracture.model": "planar"}
+    usual, fine = (fracsim.load_case(job, model | grid) for grid in ({}, {"grid.nx": 160, "grid.nz": 60}))
+    yield in_solves("A slickwater job to closure, `planar`, 80×30 cells", usual, 600)
+    small, large = least(lambda: fracsim.run(usual), lambda: fracsim.run(fine), rounds=2)
+    yield Result("The same on 160×60 cells", f"{large:.3g} s", f"on 80×30, {small:.3g} s", large / small, 12)
+    peak = peak_memory(folder, job, "fracture.model=planar", "grid.nx=160", "grid.nz=60")
+    yield Result("Its peak memory", f"{peak:.0f} MB", "1 GB", peak / 1000, 1)
 
 
 def more_cells(folder):
@@ -148,4 +158,4 @@ def sweep(folder):
     )
 
 
-WORKS = (slot, screen_out, more_cells, more_frames, start_up, sweep, direct_solver, multigrid)
+WORKS = (planar, screen_out, slot, more_cells, more_frames, start_up, sweep, direct_solver, multigrid)

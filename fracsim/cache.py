@@ -19,7 +19,7 @@ def cache_folder() -> Path | None:
     change to these sources starts a new folder.
     """
     package = Path(__file__).parent
-    digest = hashlib.sha256(os.fsencode(package))
+    digest = hashlib.sha256(os.fsencode(package) + os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
     for source in sorted([package / "jit.py", *(path for name in _NUMERICAL for path in package.glob(f"{name}/*.py"))]):
         digest.update(source.read_bytes())
     root = os.environ.get("FRACSIM_CACHE") or platformdirs.user_cache_dir("fracsim")

@@ -26,11 +26,11 @@ def test_given_widths(seed, run, tmp_path):
     check(run(given_width_job(seed, tmp_path)))
 
 
-@seeds(128, 145, 188, 206, 217, 259, 279, 326, 383, 413, 516, 626, 654, 765)
+@seeds(128, 145, 188, 206, 217, 259, 279, 326, 383, 413, 516, 626, 654, 765, 850)
 def test_elastic(seed, run):
     check(run(field_job(seed)))
 
 
-@seeds(737, 950)
+@seeds(184, 737, 950)
 def test_planar(seed, run):
     check(run(planar_job(seed)))

@@ -3,6 +3,7 @@
 import inspect
 import multiprocessing
 import os
+import re
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 
@@ -28,6 +29,7 @@ INTRODUCTION = """\
 and also that every species balances to 1e-8 and stays within its bounds in each shipped case and in 300 random ones.
 In the pictures, lines are the reference and dots are fracsim, unless a legend says otherwise.
 """
+FINER = "[Finer grids](#finer-grids), at the end, shows how far each job's answers move with the cells. Some miss."
 GRIDS = """\
 ## Finer grids
 
@@ -38,7 +40,12 @@ idle first stage, and a rate that is larger by 1e-10. Their limit is 1%.
 
 The peak pressure is the net one, where there is one. A blank is a figure that neither run has; a job that props under
 5% of its length has no propped figures. `weak_barriers` is given a longer grid and shut-in, so that it closes within
-them. `elastic` is left out for the frac-packs and the shale, which are too high for it.
+them. `elastic` is left out for the frac-packs, the shale and the field job, which are too high for it.
+
+The misses that are understood are of two kinds. In `hybrid_job`, sand seals the lower part of the tip, while the clear
+layer that settling leaves at the top just manages to feed it. Coarse cells mix sand into that layer, and stop the tip
+sooner; on 640 columns it does not stop. `layer_stress` has six rows across its fracture, and cells of even width
+overstate a height by half a row.
 
 """
 
@@ -52,8 +59,19 @@ def table(measures):
     return "\n".join(lines)
 
 
+def _summary_row(title, measures):
+    """The measure that uses the most of its limit."""
+    link = f"[{title}](#{re.sub('[^a-z0-9 -]', '', title.lower()).replace(' ', '-')})"
+    if not (limited := [measure for measure in measures if measure.limit is not None]):
+        return None
+    worst = max(limited, key=lambda one: (abs(one.value) / one.limit) ** (-1 if one.at_least else 1))
+    met = f"{sum(measure.met for measure in limited)} of {len(limited)}"
+    name, _, value, limit = table([worst]).splitlines()[-1].strip("| ").split(" | ")
+    return f"| {link} | {met} | {name} | {value} | {limit} |"
+
+
 def section(comparison):
-    """Its title, its text, and whether it misses a limit."""
+    """Its row in the summary, if it has a limit, and its text."""
     warnings.filterwarnings("ignore", "fracsim")
     figure = Figure((10, 5 if comparison in (elastic.pkn, planar.wu) else 3.2), layout="constrained")
     measures, picture = comparison(figure), f"images/{comparison.__name__}.png"
@@ -61,7 +79,7 @@ def section(comparison):
     title, _, text = inspect.getdoc(comparison).partition("\n\n")
     print(title, table(measures), sep="\n", flush=True)
     text = f"## {title}\n\n{text}\n\n![{title}]({picture})\n\n{table(measures)}\n"
-    return title, text, any(not measure.met for measure in measures)
+    return _summary_row(title, measures), text
 
 
 def main(arguments):
@@ -71,6 +89,7 @@ def main(arguments):
         return
     with ProcessPoolExecutor(os.cpu_count(), multiprocessing.get_context("spawn")) as pool:
         sections = list(pool.map(section, COMPARISONS))
-    misses = [title for title, _, missed in sections if missed] + ["[Finer grids](#finer-grids)"] * ("**" in finer)
-    missed = f"\nLimits are missed under: {'; '.join(misses)}.\n" * bool(misses)
-    PAGE.write_text("\n".join([INTRODUCTION + missed, *(text for _, text, _ in sections), heading + finer]), "utf-8")
+    summary = ["| comparison | limits met | the nearest to its limit | value | limit |", "| --- " * 5 + "|"]
+    summary += [row for row, _ in sections if row]
+    head = "\n".join([INTRODUCTION, *summary, "", FINER, ""])
+    PAGE.write_text("\n".join([head, *(text for _, text in sections), heading + finer]), "utf-8")

@@ -96,7 +96,7 @@ def radial(figure):
     for ax, circle in zip(figure.subplots(1, len(CIRCLES), sharey=True), CIRCLES, strict=True):
         angle = np.linspace(-np.pi / 2, np.pi / 2, 100)
         ax.plot(np.cos(angle), np.sin(angle), "k", lw=0.8)
-        for aspect, limits in ((1, (0.02, 0.03, 0.5)), (2, (0.04, 0.04, None))):
+        for aspect, limits in ((1, (0.02, 0.02, 0.5)), (2, (0.02, 0.02, None))):
             result = run(circle_job(circle, aspect=aspect))
             ax.plot(*outline(result.isel(time=-1), float(result.z.mean())).T / circle.radius, ".", ms=3)
             rows = zip(("radius", "width", "roundness"), circle_errors(circle, result), limits, strict=True)

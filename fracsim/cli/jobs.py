@@ -34,7 +34,7 @@ def run(
     began, case = time.monotonic(), load_case(case_file, common.read_settings(settings))
     output = output or Path(f"{case_file.stem}.nc")
     target_path(output, overwrite or resume, case.inputs)
-    warn(opening_cautions(case))
+    warn(opening_cautions(case), System.si, "")
     if not quiet:
         common.announce_compiling()
     try:

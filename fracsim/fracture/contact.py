@@ -28,8 +28,9 @@ WALL = np.dtype(
         for name in (
             "own",  # Pa/m: the stress on the cell from its own width
             "softening",  # Pa/m: the slope of the cohesion
-            "resumes",
+            "resumes",  # m, of opening
             "ends",
+            "least",  # the opening below which it stays shut
             "intact",  # the share of the walls that is not yet exposed
             "fresh_leak",  # what the walls would take in this step, if all were exposed in it
             "capacity",  # what those that are exposed already can take
@@ -123,7 +124,7 @@ def settle(walls: Array, cells: Array, stress: Array, drain: Array) -> None:
         closing = stress[i] - wall.own * cell.opening
         _set_fading(wall, closing)
         volume = cell.opening + cell.leak + drain[i] * cell.pressure
-        if _volume(wall, 0.0, closing, drain[i])[0] < volume:
+        if _volume(wall, wall.least, closing, drain[i])[0] < volume:
             cell.opening = _opening_for(wall, volume, closing, drain[i])
             cell.pressure = closing + wall.own * cell.opening + _cohesion(wall, cell.opening)
             continue

@@ -18,6 +18,7 @@ _SOFTENING = 0.15  # the cohesion's slope, in E' over the cell's size across the
 _TIP_DISTANCE = 0.3  # in cells: friction closer than this to the front is left to the apparent toughness
 _LEAST_GUESS = 0.6  # of the last opening: clear of the half at which a closing cell's conductance has a kink
 _ROUNDING = 1e-9  # a share, by which a first guess is kept off the kink that it would sit on
+_LEAST_OPENING = 1e-4  # of the seed width, in unbroken rock. Less would only flicker, at the cost of a pass.
 _LEAST_CRITICAL = 10 * WET  # m: the width that exposes a cell, in rock with no toughness
 
 
@@ -78,6 +79,7 @@ class ElasticWalls:
         critical = np.maximum(critical, _LEAST_CRITICAL) * (left > 0)
         walls["resumes"] = np.maximum(critical * (1 - left) - self.floor, 0)
         walls["ends"] = walls["resumes"] + critical * left
+        walls["least"] = _LEAST_OPENING * self._live.seed * (walls["intact"] == 1)
 
     def _set_leakoff(self) -> None:
         walls, law, past, dt = self._walls, self._law, self._state.footprint, self._dt

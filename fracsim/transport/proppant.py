@@ -44,8 +44,8 @@ def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, mater
         if mesh.real[node] and leaving(carried, node, stride) * (1 + routes[node, EAST].lead) > gap[node]:
             fast[found] = node
             found += 1
-        elif mesh.real[node]:
-            sloped[node] = total[node] > TRACE
+        elif mesh.real[node]:  # the last column may hold a trace where it has shut, and has none beyond it here
+            sloped[node] = total[node] > TRACE and node + stride < size
         elif node < stride:
             for k in range(count):
                 phi[node, k] = pumped[k]
