@@ -21,7 +21,7 @@ _FRACTURE_ROWS = 14  # across the fracture, to show the proppant's settling
 _ROUND_ROWS = 30  # across a planar fracture that is as high as long, and so has a front all round
 _MOST_NZ = 80  # more would take a run past seconds
 _ALIGNING = 1.4  # the factor on nz that may be spent to line rows up with layers
-_LOG_ROWS, _LOG_CONTRAST = 100, 1e6  # a log is averaged on so many rows, and its first zone ends at this rise, in Pa
+_LOG_ROWS, _LOG_CONTRAST = 100, 1e6  # a log, or more layers, is averaged on so many rows; its zone ends at this rise
 _ZONE_PARTS = 4  # a chosen height is a whole number of such parts of the first zone
 _SMALL_GAP = 0.1  # of a row
 _LONGEST_CELL, _SHORTEST_CELL = 4.0, 0.6  # dx/dz. Only a planar fracture needs the first.
@@ -37,7 +37,8 @@ class Extent(NamedTuple):
 def _first_pieces(keys: Keys) -> tuple[Array, Array]:
     """The lower and upper ends of the pieces of rock that `first_zone` counts."""
     rock, inlets = profile(keys), keys.inlets or ()
-    if keys.rock.log:
+    logged = keys.rock.log or rock.edges.size > _LOG_ROWS
+    if logged:
         rock = Profile(np.linspace(0, keys.grid.height, _LOG_ROWS + 1), {"stress": rock.rows("stress", _LOG_ROWS)})
     edges = np.union1d(rock.edges, np.clip([(inlet.start, inlet.end) for inlet in inlets], 0, keys.grid.height))
     real = np.diff(edges) > 1e-9 * min(inlet.end - inlet.start for inlet in inlets) + 1e-12 * keys.grid.height
@@ -45,7 +46,7 @@ def _first_pieces(keys: Keys) -> tuple[Array, Array]:
     middles = (lower + upper) / 2
     stress = rock.values["stress"][rock.edges.searchsorted(middles) - 1]
     fed = np.any([(inlet.start <= middles) & (middles <= inlet.end) for inlet in inlets], axis=0)
-    weak = stress <= stress[fed].min(initial=np.inf) + (_LOG_CONTRAST if keys.rock.log else 1.0)
+    weak = stress <= stress[fed].min(initial=np.inf) + (_LOG_CONTRAST if logged else 1.0)
     zone = np.cumsum(~weak)
     joined = weak & np.isin(zone, zone[weak & fed])
     return lower[joined], upper[joined]
