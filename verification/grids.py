@@ -47,13 +47,14 @@ def _both(file, **overrides):
 
 
 # `elastic` does not hold for the two frac-packs, nor for the shale, whose fracture is short beside its height.
+# The slowest come first.
 JOBS = [
+    Job("cases/field_job"),
     *_both(
         "verification/jobs/weak_barriers", **{"grid.length": "3000 ft", "grid.nx": 120, "schedule.-1.duration": "8 h"}
     ),
     *_both("verification/jobs/slickwater"),
     Job("cases/shale"),
-    Job("cases/field_job"),
     Job("cases/frac_pack"),
     Job("verification/jobs/frac_pack", "planar"),
     *(job for name in ("dfit", "near_well", "tip_sand") for job in _both(f"verification/jobs/{name}")),
