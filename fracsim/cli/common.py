@@ -20,7 +20,8 @@ class System(StrEnum):
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE.yaml", help="The case file.")]
 Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY.PATH=VALUE", help="Change a key. List items count from 0.")
+    list[str] | None,
+    typer.Option("--set", metavar="KEY.PATH=VALUE", help="Change a key. List items count from 0, or go by name."),
 ]
 Units = Annotated[System, typer.Option(case_sensitive=False, help="The units to show.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the output if it exists.")]
