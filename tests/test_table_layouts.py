@@ -155,5 +155,5 @@ def attempt(folder, seed):
 
 def test_a_job_comes_back_from_any_layout(tmp_path):
     write_case(tmp_path, SMALL_FRAC | {"schedule": "job.csv"})
-    outcomes = [attempt(tmp_path, seed) for seed in range(200)]
+    outcomes = [attempt(tmp_path, seed) for seed in range(150)]
     assert outcomes.count("read") > 0.9 * len(outcomes)

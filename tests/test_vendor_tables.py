@@ -10,8 +10,9 @@ import numpy as np
 import openpyxl
 import pytest
 import yaml
-from helpers import SMALL_FRAC, cli, write_case
+from helpers import SMALL_FRAC, SMALL_SLOT, cli, write_case
 
+import fracsim
 from fracsim import CaseError, load_case
 from fracsim.case import advice, limits
 from fracsim.case.table import schedule
@@ -392,3 +393,13 @@ def test_a_sweep_reads_its_record_once(tmp_path):
     assert job(load(tmp_path, STAGES)) == pytest.approx(PLAIN)  # the same path, with other content
     renamed = load(tmp_path, STAGES, {"proppants": {"white": {"density": 2650, "mesh": 100}}})
     assert renamed.keys.schedule[1].proppant == "white"
+
+
+def test_a_tables_warnings_reach_check_the_output_and_python(tmp_path):
+    (tmp_path / "job.csv").write_text(record("Time (s),Rate (L/s)", lambda i: f"{i + 40 * (i > 10)},1", 21))
+    path = write_case(tmp_path, SMALL_SLOT | {"schedule": "job.csv"})
+    words = "job.csv: the record has a gap of 41 s after row 12.* pumps 41 L"
+    assert re.search(words, cli("check", path).err)
+    with pytest.warns(UserWarning, match=words):
+        result = fracsim.run(path)
+    assert re.search(words, result.attrs["warnings"])

@@ -22,7 +22,7 @@ from .pump import Pump, pump_from_stages
 from .resolve import check_steps, frame_interval, overlap, resolve
 from .schema import Grid, Keys
 from .table.schedule import Measured, Table, read_table
-from .table.source import Source, read_source
+from .table.source import TableSource, read_source
 from .text import decode, read_bytes
 from .widthfile import Widths, constant_width, read_widths
 from .yamlfile import KeyPath, dotted, override, parse_yaml
@@ -131,7 +131,7 @@ def regridded(case: Case, keys: Keys) -> Case:
 def _schedule(tree: dict[str, Any], folder: Path) -> tuple[Keys, Table | None]:
     """Check the keys, and read the table that `schedule` may name. A record stands in them as one idle stage."""
     value = tree.get("schedule")
-    if not isinstance(value, str) and not (isinstance(value, dict) and value.keys() & set(Source._fields)):
+    if not isinstance(value, str) and not (isinstance(value, dict) and value.keys() & set(TableSource._fields)):
         return Keys.model_validate(tree), None
     keys, source = Keys.model_validate(tree | {"schedule": [{"duration": 1, "rate": 0}]}), read_source(value)
     path = named_file(source.file, folder)

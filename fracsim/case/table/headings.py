@@ -118,6 +118,7 @@ def _mesh_in(name: str) -> str:
     return next(filter(is_mesh, sizes), "")
 
 
+@lru_cache(maxsize=4096)
 def is_unit(unit: str, *kinds: units.Kind) -> bool:
     """Whether it is a unit of one of these kinds, or of any that a table may hold."""
     for kind in (kinds or _ALL_KINDS) if unit and unit.lower() != "cum" else ():  # short for cumulative

@@ -16,7 +16,7 @@ from .pressure import Measured, pick_gauge
 from .readings import Readings, read_readings
 from .record import gaps, read_record
 from .sheets import Sheet, sheets_in
-from .source import Origin, Source
+from .source import Origin, TableSource
 from .stages import read_stages
 
 __all__ = ["Measured", "Table", "read_table"]
@@ -26,7 +26,7 @@ _KEPT = 8  # files, and tables made from each
 
 class Table(NamedTuple):
     path: Path
-    source: Source
+    source: TableSource
     reading: list[tuple[str, ...]]
     cautions: tuple[str, ...]
     stages: tuple[Stage, ...] = ()
@@ -71,7 +71,7 @@ def _all_that_counts(keys: Keys) -> Hashable:
     return tuple(keys.fluids), proppants, keys.physics.suspension.packing_limit, keys.well is not None
 
 
-def read_table(path: Path, source: Source, keys: Keys) -> Table:
+def read_table(path: Path, source: TableSource, keys: Keys) -> Table:
     """The schedule in a file, for the fluids and proppants of a case. Raises CaseError, which shows the way out."""
     data = read_bytes(path, limits.TABLE_BYTES)
     file, case = (path, source, hashlib.sha256(data).digest()), _all_that_counts(keys)

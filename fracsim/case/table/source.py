@@ -17,7 +17,7 @@ ROLES = {
 UNKNOWN = "HEADING"  # stands in the way out for a column that the user has to find
 
 
-class Source(NamedTuple):
+class TableSource(NamedTuple):
     """The key `schedule`, where it names a file. A role with no headings is one that the table does not have."""
 
     file: str
@@ -40,13 +40,13 @@ def _headings(role: str, value: Any) -> tuple[str, ...]:
     return tuple(names)
 
 
-def read_source(value: str | dict[str, Any]) -> Source:
+def read_source(value: str | dict[str, Any]) -> TableSource:
     """Raises BadKey."""
     if isinstance(value, str):
-        return Source(value)
+        return TableSource(value)
     for key in value:
-        if key not in Source._fields:
-            raise BadKey(("schedule", key), f"unknown key; {suggest(key, list(Source._fields))}")
+        if key not in TableSource._fields:
+            raise BadKey(("schedule", key), f"unknown key; {suggest(key, list(TableSource._fields))}")
     file, sheet, columns = value.get("file"), value.get("sheet"), value.get("columns") or {}
     if not isinstance(file, str):
         raise BadKey(("schedule", "file"), "needs the path of a table, as in job.csv")
@@ -54,7 +54,7 @@ def read_source(value: str | dict[str, Any]) -> Source:
         raise BadKey(("schedule", "sheet"), "needs the name of one sheet")
     if not isinstance(columns, dict):
         raise BadKey(("schedule", "columns"), "needs roles with their headings, as in {rate: Displacement}")
-    return Source(file, sheet, tuple((role, _headings(role, names)) for role, names in columns.items()))
+    return TableSource(file, sheet, tuple((role, _headings(role, names)) for role, names in columns.items()))
 
 
 @dataclass
@@ -62,7 +62,7 @@ class Origin:
     """What has been learnt of a table so far, for its messages."""
 
     path: Path
-    source: Source
+    source: TableSource
     sheet: str | None = None
     guesses: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the headings of each role
     cautions: list[str] = field(default_factory=list)
@@ -85,6 +85,6 @@ class Origin:
         if not (known.get("rate") or known.get("clean_rate")):
             known["rate"] = (UNKNOWN,)
         columns = tuple((role, known[role]) for role in ROLES if role in known)
-        tree = Source(self.source.file, self.sheet or self.source.sheet, columns).as_written()
+        tree = TableSource(self.source.file, self.sheet or self.source.sheet, columns).as_written()
         line = yaml.safe_dump(tree, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10_000)
         return f"To name the columns yourself (null for none), write in the case file:\n  schedule: {line.strip()}"
