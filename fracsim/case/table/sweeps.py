@@ -32,7 +32,8 @@ def _key(heading: str) -> _Key | None:
         return None
     parts = match[1].split(".")
     own = 1 if parts[0].lower() in ("fluids", "proppants", "schedule") else -1  # a name keeps its case
-    path = ".".join(part if at == own or "columns" in parts[:at] else part.lower() for at, part in enumerate(parts))
+    lowered = [part if at == own else part.lower() for at, part in enumerate(parts)]
+    path = ".".join(parts if parts[0].islower() else lowered)
     return _Key(path, match[2] or "") if re.split(r"[.\[]", path)[0] in Keys.model_fields else None
 
 
