@@ -71,6 +71,16 @@ def test_sand_that_meets_a_shut_fracture_is_told_of_its_pad(run, tmp_path):
     assert "needs a pad" in result.attrs["status"]
 
 
+def test_given_widths_that_have_shut_start_up_again_under_a_limit(run, tmp_path):
+    write_ellipse(tmp_path / "w.nc")
+    stages = [{"duration": 150, "rate": 0.1}, {"duration": 2000, "rate": 0}, {"duration": 500, "rate": 0.1}]
+    case = OPENING | {"rock": {"leakoff": 3e-4}, "schedule": stages, "output": {"interval": 50}}
+    free = run(case)
+    assert free.fracture_volume.sel(time=2150) < 0.05 * free.fracture_volume.sel(time=150)
+    limited = run(case, max_pressure=2 * float(free.well_pressure.sel(time=slice(2300, None)).max()))
+    assert (limited.attrs["status"], limited.attrs.get("pump_stop_time")) == ("finished", None)
+
+
 def test_filtrate_that_runs_on_past_a_pack_is_still_a_screen_out(tmp_path):
     """The sand stops at a fifth of the grid, and the fracture at a half. No shorter grid is advised for that."""
     rock = {"youngs_modulus": "3e6 psi", "poisson_ratio": 0.25, "stress": "6500 psi", "pore_pressure": "4000 psi"}

@@ -146,6 +146,11 @@ def test_check_says_how_it_read_a_log(tmp_path):
         ("TVD (m),Stress (MPa),PR\n2000,30,0.2\n2040,31,0.7", ["row 3", "'PR'", "0.7"]),
         ("TVD (m),Stress (MPa),Stress 2 (MPa)\n2000,30,3\n2040,31,3", ["could both be", "columns:"]),
         ("TVD (ft),Stress (MPa)\n2000,30\n2040,31", ["rock.log", "609.6", "inlets"]),
+        ("TVD_SS (m),Stress (MPa)\n2000,30\n2040,31", ["true vertical depth", "columns:"]),
+        ("TVD (m),Stress (MPa)\n2000,30\n2020,30\n2040,31\n2000,33\n2040,34", ["row 5", "one well"]),
+        ("Top (m),Base (m),Stress (MPa)\n1900,2100,33\n2010,2030,30", ["row 3", "overlaps"]),
+        ("Top (m),Base (m),Stress (MPa)\n2030,2010,30", ["row 2", "swap"]),
+        ("TVD (m),E (GPa),YM (GPa)\n2000,30,3\n2040,31,3", ["columns: {youngs_modulus: E (GPa)}"]),
         ("A,B\n1,2", ["log.csv", "headings", "columns:"]),
         ("~V\nVERS. 2.0 :\n~C\nDEPT.M :\nGR.API :\n~A\n2000 30", ["log.csv", "columns:"]),
     ],
@@ -155,6 +160,39 @@ def test_a_bad_log_is_refused(tmp_path, text, words):
     with pytest.raises(fracsim.CaseError) as error:
         fracsim.load_case(write_case(tmp_path, DEEP), {"rock.log": "log.csv"})
     assert all(word in str(error.value) for word in words), error.value
+
+
+def las(*curves):
+    rows = "2500 2000 30 20\n2540 2040 30 20"
+    return "~V\nVERS. 2.0 :\nWRAP. NO :\n~C\n" + "\n".join(curves) + f"\n~A\n{rows}"
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (
+            las("DEPT.M : Depth", "TVD.M : True vertical depth from KB", "SHMIN.MPA : from Poisson ratio", "SV.MPA :"),
+            "",
+        ),
+        (las("DEPT.M :", "Z.M : TVD", "S3.MPA : Min stress, vertical transverse isotropy", "SHMAX.MPA : stress"), ""),
+        ("TVD (m),Net Stress (MPa),SH (v/v),Stress (MPa),Pore Permeability (mD)\n2000,9,.3,30,1\n2040,9,.3,30,1", ""),
+        ("TVD (m),Formation Top,Zone Top (m),Stress (MPa)\n2000,A,1000,30\n2040,A,1000,30", ""),
+        ("Depth (m),Base (m),Stress (MPa)\n1990,2010,40\n2010,2025,30\n2025,2040,40", ""),
+        ("TVD at Bottom (m),MD at Bottom (m),Stress (MPa)\n2010,3010,40\n2025,3025,30\n2040,3040,40", ""),
+        ("TVD (m),Stress (MPa),YMS (GPa),YMD (GPa),PRS,PRD\n2000,30,5,9,.2,.3\n2040,30,5,9,.2,.3", ""),
+        ("Depth (m MD),Stress (MPa)\n2000,30\n2040,30", "measured depth"),
+        ("TVD (m),Stress (MPa),YMD (GPa)\n2000,30,5\n2040,30,5", "dynamic"),
+        ("Top (m),Stress (MPa)\n0,33\n2010,30\n2025,35", "make that layer thinner"),
+    ],
+)
+def test_headings_as_petrophysics_exports_have_them(run, tmp_path, text, warning):
+    (tmp_path / "log.txt").write_text(text)
+    result = run(
+        DEEP, rock__log="log.txt", rock__stress=50e6, rock__stress_gradient=1e3, schedule=[{"duration": 1, "rate": 0}]
+    )
+    assert float(result.closure_stress[8:10].mean()) == pytest.approx(30e6, rel=2e-3)
+    said = [line for line in result.attrs["warnings"].splitlines() if "log.txt" in line or "layer" in line]
+    assert [warning in line for line in said] == [True] * bool(warning)
 
 
 def test_a_log_s_columns_can_be_named(run, tmp_path):
@@ -175,7 +213,7 @@ def test_a_log_s_columns_can_be_named(run, tmp_path):
         ({"grid.top": None, "inlets": None, "rock.layers": LAYERS}, ["rock.layers", "grid.top"]),
         ({"rock.layers": [LAYERS[0], LAYERS[0]]}, ["rock.layers.1", "overlaps"]),
         ({"rock.layers": LAYERS, "rock.stress": None}, ["rock.stress", "missing"]),
-        ({"rock.layers": LAYERS, "rock.log": "a.las"}, ["rock.log", "keep one"]),
+        ({"rock": DEEP["rock"] | {"layers": LAYERS, "log": "a.las"}}, ["rock.log", "keep one"]),
         ({"rock.log": "a.las"}, ["rock.log", "no file"]),
     ],
 )

@@ -174,6 +174,29 @@ def test_a_record_s_pressure_is_kept_and_compared(run, tmp_path, heading, well):
     assert (figures["pressure_misfit"], figures["pressure_bias"]) == pytest.approx((2e5, -2e5), rel=1e-3)
 
 
+def test_sensors_that_rest_above_zero_pump_nothing(run, tmp_path):
+    rows = [f"{t},{RATE if t <= 700 else 1e-4},{0.1 if 0 < t <= 100 else 3e-4}" for t in range(900)]
+    (tmp_path / "job.csv").write_text("\n".join(["Time (s),Rate (m3/s),BH Prop Conc (fraction)", *rows]))
+    result = run(WELL | GEL, schedule="job.csv")
+    assert result.attrs["shut_in_time"] == pytest.approx(701, abs=1)
+    assert float(result.overflush[-1]) == pytest.approx(599.5 * RATE - VOLUME)
+    assert all(words in result.attrs["warnings"] for words in ("sensor at rest", "one well volume late"))
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"well__tubing__0__length": 2400}, "ends 100 m above the inlets"),
+        ({"rock__pore_pressure": None}, "no rock.pore_pressure"),
+        ({"rock__stress_gradient": 0.7}, "add its unit (kPa/m or psi/ft)"),
+        ({"production__flowing_pressure": 1500}, "below an atmosphere"),
+        ({"production__flowing_pressure": 25e6}, "would not produce"),
+    ],
+)
+def test_doubtful_values_are_warned_of(run, changes, words):
+    assert words in run(WELL, **changes).attrs["warnings"]
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [

@@ -6,13 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..display import show
+from .depths import between_depths, inlet_depths
 from .gridchoice import COLUMNS, LENGTH_MARGIN, Extent, first_zone
 from .load import Case
+from .profile import profile
+from .route import route
 from .schema import Keys
 
 _LEAST_COLUMNS = 15  # along a fracture
 _LEAST_STUBBY_COLUMNS = 8  # along a planar one that is higher than long: its rows resolve it, if its front fits
 _LEAST_ROWS = 6
+_MOVED = 0.03  # of a layer's stress, by the gradient between its middle and the grid
+_GAP = 15.0  # m, between the tubing and the inlets
 _FIELDS = 11  # in a frame, besides those of each material
 _MANY_STEPS = 100_000
 _FORECAST_ERROR = 1.05  # a run is seldom longer than its forecast by more than this
@@ -48,6 +53,52 @@ def _log_cautions(keys: Keys) -> list[str]:
     return [*log.cautions, f"The grid reaches beyond the log, which runs from {span}. Its end values go on there."]
 
 
+def _rock_cautions(keys: Keys) -> list[str]:
+    rock, found = keys.rock, []
+    if 0 < abs(rock.stress_gradient or 0) < 100 and keys.physics.gravity > 1:
+        found.append(
+            "rock.stress_gradient is below 0.1 kPa/m. A bare number is in Pa/m: add its unit (kPa/m or psi/ft)."
+        )
+    if not (keys.grid.height and keys.grid.top is not None and keys.fracture.grows):
+        return found
+    log, top, bottom = rock.log and rock.log.content, keys.grid.top, keys.grid.top + keys.grid.height
+    given = [
+        ((layer.top + (layer.bottom or 0)) / 2, layer.stress)
+        for layer in rock.layers
+        if layer.top is not None and layer.stress and layer.end > 0 and layer.start < keys.grid.height
+    ]
+    if log and "stress" in log.values:
+        ends = log.between.searchsorted([top, bottom])
+        given = list(zip(log.depth[ends], log.values["stress"][ends], strict=True))
+    for middle, stress in given:
+        if abs(moved := (rock.stress_gradient or 0) * (np.clip(middle, top, bottom) - middle)) > _MOVED * stress:
+            typed, there = (show(value, "pressure", "si") for value in (stress, stress + moved))
+            found.append(
+                f"A stress of {typed} holds at its layer's middle, {show(middle, 'length', 'si')} deep, so at the grid "
+                f"it is {there}. If it is meant for the rock beside the pay, make that layer thinner."
+            )
+    return found
+
+
+def _well_cautions(keys: Keys) -> list[str]:
+    found, flowing = [], keys.production.flowing_pressure if keys.production else 0.0
+    pore = profile(between_depths(keys, *inlet_depths(keys))).rows("shown_pore_pressure", 1).item()
+    if keys.well and abs(gap := route(keys).gap) > _GAP:
+        found.append(
+            f"well.tubing ends {show(abs(gap), 'length', 'si')} {'above' if gap > 0 else 'below'} the inlets. That "
+            "counts in the head, but not in the volume or the friction. List the pipe right down to them."
+        )
+    if keys.well and not keys.fracture.grows and not any(outlet.pressure for outlet in keys.outlets or ()):
+        found.append("Given widths count their pressure from 0, so the surface pressure lacks the stress of the rock.")
+    if keys.well and keys.fracture.grows and not pore:
+        found.append("There is no rock.pore_pressure, so after closure the well's pressure falls towards 0. Add it.")
+    if 0 < flowing < 5e4:
+        found.append("production.flowing_pressure is below an atmosphere. A bare number is in Pa: add its unit.")
+    if 0 < pore < flowing:
+        found.append("production.flowing_pressure is above the pore pressure, so the well would not produce.")
+    return found
+
+
 def size_of_output(case: Case) -> float:
     """In bytes, nearly. The grid must be whole."""
     fields = _FIELDS + len(case.keys.fluids) + len(case.keys.proppants)
@@ -79,6 +130,7 @@ def cautions(case: Case) -> list[str]:
             found.append(
                 f"The fluid '{name}' has a viscosity of {fluid.consistency:g} Pa·s. If cP was meant, add that unit."
             )
+    found += _rock_cautions(keys) + _well_cautions(keys)
     found += _log_cautions(keys) + list(case.table.cautions if case.table else ()) + _record_cautions(case)
     if any(one.end - one.start < 0.999 * dz and one.end > 0 and one.start < grid.height for one in keys.rock.layers):
         found.append("The grid is too coarse for the thinnest of rock.layers, which is averaged away. Raise grid.nz.")

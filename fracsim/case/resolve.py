@@ -83,6 +83,9 @@ def _check_elastic(keys: Keys) -> None:
     for key in ("youngs_modulus", "poisson_ratio", "stress"):
         _check_given(keys, key, f"the {keys.fracture.model} model")
     least, pore = _least_stress(keys)
+    for index, layer in enumerate(rock.layers):
+        if (layer.stress or math.inf) < min(pore, 1e5):
+            raise BadKey(("rock", "layers", index, "stress"), "a bare number is in Pa; add its unit (MPa or psi)")
     if pore >= least:
         raise BadKey(("rock", "pore_pressure"), f"must be below every closure stress ({least:g} Pa); lower it")
     if keys.max_pressure is not None and keys.max_pressure <= least:

@@ -18,6 +18,7 @@ class Route(NamedTuple):
     length: Array
     diameter: Array
     drop: Array  # in depth
+    gap: float  # from the pipe's end down to the inlets. It adds its head to the last run, and nothing else.
 
     @property
     def volumes(self) -> Array:
@@ -39,10 +40,9 @@ def route(keys: Keys) -> Route:
             runs.append([section.length, section.diameter, drop])
         depth += drop
     if abs(target - depth) > _SHORTFALL * target:
-        raise BadKey(
-            ("well", "tubing"),
-            f"ends {depth:g} m deep, and the inlets lie at {target:g} m; list all the pipe down to them, casing too",
-        )
+        mend = "list all the pipe down to them, casing too" if depth < target else "a 'bottom' is a true vertical depth"
+        raise BadKey(("well", "tubing"), f"ends {depth:g} m deep, and the inlets lie at {target:g} m; {mend}")
     runs = [run for run in runs if run[0] > 0]
     runs[-1][2] += target - depth
-    return Route(*np.array(runs).T)
+    length, diameter, drops = np.array(runs).T
+    return Route(length, diameter, drops, target - depth)

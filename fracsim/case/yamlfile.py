@@ -18,6 +18,7 @@ _ALTERNATIVES = (
     ("diameter", "mesh"),
     ("density", "specific_gravity"),
     ("viscosity", "consistency"),
+    ("layers", "log"),
 )
 _FILES = (("schedule",), ("rock", "log"))  # each is a path, or a group with that as its `file`
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -161,6 +162,8 @@ def override(tree: Any, key: str, value: Any) -> KeyPath:
             for group in _ALTERNATIVES if value is not None else ():
                 for other in group if index in group else ():
                     tree.pop(other, None)
+            if index == "breaks_to" and value is None:
+                tree.pop("half_life", None)
             tree[index] = value
         elif isinstance(tree, dict) and tree.get(index) is None:
             tree[index] = {}

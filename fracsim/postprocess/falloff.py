@@ -124,7 +124,7 @@ def plot_g_function(result: xr.Dataset, ax: Axes | None = None, *, units: str = 
     if (fall_off := last_fall_off(result)) is None:
         raise CaseError(
             f"the result has no fall-off: it needs {_LEAST_FRAMES} frames or more of shut-in after pumping. "
-            "End the schedule with a stage at a rate of 0, or lower output.interval."
+            "See that the pump ran, end the schedule with a stage at a rate of 0, or lower output.interval."
         )
     ax, computed, measured = axes_for(ax), computed_decline(result, fall_off), measured_decline(result, fall_off)
     place = "in the well" if like_measured(result, result.attrs) is None else gauge_place(result)

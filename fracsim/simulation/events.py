@@ -18,20 +18,30 @@ _PACKED = 0.9  # of the packing limit
 _FREE_GROWTH = 0.25  # a free fracture lengthens at least as this power of the volume pumped
 _STALL = 0.012  # the share of its length by which a screened tip falls behind
 _NEAR_WELL = 0.1  # of the length
+_EMPTIED = 0.1  # of the volume at shut-in: given widths that hold less start up again
 _DRAINED = 0.005  # of the fracture's volume at shut-in
+
+
+def _reopens(simulation: Simulation, before: State) -> bool:
+    """Whether a step of pumping from this state opens the fracture, for the first time or after it has shut."""
+    history = before.history
+    if history.opened_at is None or simulation.elastic:
+        return history.opened_at is None or history.closure_time is not None
+    return before.width.sum() < _EMPTIED * (history.held_at_shut_in or 0.0)
 
 
 def _in_start_up(simulation: Simulation, before: State, after: State) -> bool:
     """Whether a step lies in the first moments of a fracture, in which no proppant has yet stuck."""
-    opened, window = before.history.opened_at, _START_UP * simulation.case.pump.pumping_times.sum()
-    if opened is None or before.history.closure_time is not None:
-        opened = before.time
+    opened = before.time if _reopens(simulation, before) else before.history.opened_at or 0.0
+    window = _START_UP * simulation.case.pump.pumping_times.sum()
     return simulation.starts_shut and after.time < opened + window and not before.sand.cakes.any()
 
 
 def is_starting_up(simulation: Simulation, before: State, after: State) -> bool:
     """Whether a step's pressure is that of a fracture that has only begun, which has no bound as the cells shrink."""
     unresolved = simulation.extent(after)["half_length"] < _RESOLVED * simulation.mesh.dx
+    if not simulation.elastic and before.injected.any():  # given widths that open again are long, but hardly wide
+        unresolved |= _reopens(simulation, before) or before.history.opened_at != before.history.first_pumped_at
     return _in_start_up(simulation, before, after) and (unresolved or after.well_pressure < before.well_pressure)
 
 
@@ -142,10 +152,9 @@ def _watch_closure(simulation: Simulation, before: State, after: State) -> None:
         return np.maximum(state.width - floor, 0) * np.where(state.pressure > stress, 1.0, fullness)
 
     was, now = free(before), float(free(after).sum())
-    if history.held_at_shut_in is None:
-        history.held_at_shut_in = float(before.width.sum())
-    excess = was.sum() - _DRAINED * history.held_at_shut_in
-    if now <= _DRAINED * history.held_at_shut_in:
+    drained = _DRAINED * (history.held_at_shut_in or 0.0)
+    excess = was.sum() - drained
+    if now <= drained:
         first, last = (was @ (state.pressure - stress) for state in (before, after))
         unloaded = dt * first / (first - last) if last < 0 < first and (after.width > floor) @ was > 0 else dt
         # Draining slows as the walls meet. So the last step's rate is too fast, and this step's mean is too slow.
@@ -160,12 +169,14 @@ def observe(simulation: Simulation, before: State, after: State) -> None:
     edges.watch(simulation, before, after)
     if not pumped.any():
         history.best_progress = 0.0  # a later injection is watched afresh
+        if history.held_at_shut_in is None:
+            history.held_at_shut_in = float(before.width.sum())
         if simulation.elastic and history.closure_time is None and after.injected.any():
             _watch_closure(simulation, before, after)
         return
     if history.first_pumped_at is None:
         history.first_pumped_at = before.time
-    if history.opened_at is None or history.closure_time is not None:
+    if _reopens(simulation, before):
         history.opened_at = before.time
     history.shut_in_time, history.efficiency_at_shut_in = (
         after.time,

@@ -89,4 +89,6 @@ def warnings(simulation: Simulation, state: State) -> list[str]:
         )
     elif history.pump_stop_time is not None:
         found.append(f"The pump stopped at {history.pump_stop_time:.5g} s: proppant had blocked the flow.")
+    if history.pump_stop_time is not None:
+        found[-1] += " It does not start again, for any later stage."
     return found

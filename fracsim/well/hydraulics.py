@@ -48,7 +48,7 @@ class Hydraulics:
 
     def losses(self, time: float, rate: float) -> Losses:
         """With the slurry that the well holds at this time, flowing at this rate."""
-        top, whole, (length, diameter, drop) = self._tubing.at_surface(time), self._below[-1], self._route
+        top, whole, (length, diameter, drop, _) = self._tubing.at_surface(time), self._below[-1], self._route
         changes = top - self._changes[(self._changes < top) & (self._changes > top - whole)][:_MOST_CUTS]
         cuts = np.union1d(np.append(self._below, changes), np.linspace(0, whole, _SLICES + 1))[::-1]
         cuts = cuts[np.append(True, -np.diff(cuts) > 1e-9 * whole)]

@@ -64,6 +64,7 @@ def _las_curves(text: str, path: Path) -> list[Curve]:
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
     """The unit stands in brackets, after a comma, or as the last word."""
+    heading = heading.replace("½", "^0.5")
     heading = re.sub(r"(?i)(psi|kpa|mpa|bar)_(?:per_)?(ft|m)$", r"\1/\2", tidy(heading))
     last_word = r"(?i)(.+?)[ _]+(ft|feet|m|ppg|sg|\S*(?:psi|pa|bar)\b\S*|\S+/\S+)"
     for pattern in (r"(.*?)[(\[](.*)[)\]]", r"(.*?),(.*)", last_word):

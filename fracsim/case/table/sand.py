@@ -11,6 +11,7 @@ from .headings import Heading, Rank
 from .roles import Roles
 from .timing import FEW_ROWS, increments, only_grows
 
+_AT_REST = 0.005  # of a recorded column's greatest value
 _NOISE = 0.05  # of a recorded column's greatest value
 _BRIDGED = 5  # rows with no concentration
 _BLEND = 0.05  # of all proppant
@@ -37,13 +38,21 @@ def ramp_in(columns: list[Column]) -> Array:
 
 
 def without_noise(column: Column, values: Array, recorded: bool) -> Array:
-    """A sensor at rest reads a little on both sides of 0."""
+    """A sensor at rest reads a little on both sides of 0, or stays a little above it."""
     least = np.nanmin(values, initial=0)
     if least < 0:
         if not recorded or -least > _NOISE * np.nanmax(values):
             raise column.fault(int(np.nanargmin(values.min(axis=1))), "is negative; write 0")
         column.use += " (noise about 0 is read as 0)"
-    return np.where(np.abs(values) <= -least, 0.0, values)
+    values = np.where(np.abs(values) <= -least, 0.0, values)
+    resting = (values > 0) & (values <= _AT_REST * np.nanmax(values, initial=0))
+    if not recorded or resting[:, 0].sum() < FEW_ROWS:
+        return values
+    column.origin.warn(
+        f"'{column.heading.text}' is above 0 and under {_AT_REST:.1%} of its greatest value in {resting[:, 0].sum():,} "
+        "rows. That is taken for a sensor at rest, and read as 0"
+    )
+    return np.where(resting, 0.0, values)
 
 
 def _loading(columns: list[Column], recorded: bool) -> Sand:

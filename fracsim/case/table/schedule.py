@@ -2,6 +2,7 @@
 
 import gc
 import hashlib
+import re
 from collections.abc import Hashable
 from pathlib import Path
 from typing import NamedTuple
@@ -61,6 +62,9 @@ def _table(readings: Readings, keys: Keys) -> Table:
         site = "at the surface" if measured and measured.at_surface else "downhole"
         reading = readings.described({position: f"measured pressure, {site}"} if measured else {})
         table, doubts = Table(origin.path, origin.source, reading, (), (), pump, names, measured), gaps(readings, pump)
+    if keys.well and re.search("(?i)bh|bottom|downhole", readings.sand.heading):
+        late = "so with a well it arrives one well volume late. Give the concentration at the surface, or remove 'well'"
+        doubts.append(f"'{readings.sand.heading}' is a bottomhole value, and is pumped at the surface, {late}")
     doubts += cross_check(readings, keys, pump)
     return table._replace(cautions=(*origin.cautions, *(f"{origin.path.name}: {doubt}." for doubt in doubts)))
 
