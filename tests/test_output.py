@@ -85,8 +85,8 @@ def frame_with(folder, kind, share):
 @pytest.mark.parametrize(
     ("kind", "share", "words"),
     [
-        ("proppant", -1e-8, "proppant is negative"),
-        ("fluid", -1e-8, "fluid is negative"),
+        ("proppant", -1e-6, "proppant is negative"),
+        ("fluid", -1e-6, "fluid is negative"),
         ("proppant", 0.641, "packing"),
     ],
 )

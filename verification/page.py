@@ -44,8 +44,9 @@ them. `elastic` is left out for the frac-packs, the shale and the field job, whi
 
 The misses that are understood are of two kinds. In `hybrid_job`, sand seals the lower part of the tip, while the clear
 layer that settling leaves at the top just manages to feed it. Coarse cells mix sand into that layer, and stop the tip
-sooner; on 640 columns it does not stop. `layer_stress` has six rows across its fracture, and cells of even width
-overstate a height by half a row.
+sooner. `layer_stress` has six rows across its fracture, and cells of even width
+overstate a height by half a row. The thresholds that [hold a pack](model.md#packs) were chosen with this table
+in view, and small changes to them move the jobs in which fine sand meets a moving tip by 10% or more.
 
 """
 

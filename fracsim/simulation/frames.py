@@ -73,8 +73,8 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
     """What each cell holds. A cell is propped where its proppant would pack at least one grain thick."""
     mesh, grains, limit = simulation.mesh, simulation.materials.grains, simulation.materials.packing_limit
     width, each, fluids = mesh.cells(state.width), mesh.cells(state.proppants), mesh.cells(state.fluids)
-    # A cell that has drained keeps the rounding of all that it held, so the scale is not its present width.
-    rounding = 1e-9 * max(width.max(), state.leaked.max(), WET)
+    # A shut cell keeps what the linear solves leave unplaced, which goes with the whole volume and not with its own.
+    rounding = 1e-9 * (width.sum() + np.abs(state.leaked).sum() + WET)
     for name, amounts in (("proppant", each), ("fluid", fluids)):
         if amounts.min(initial=0) < -rounding:
             raise RunError(f"an amount of {name} is negative at t = {state.time:.6g} s; this is a fault of fracsim")

@@ -19,8 +19,9 @@ from .routes import ADMITS, Substep, is_full, room, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
 _RESOLVED = 0.25  # of a cell: from here on a cake is a pack, on which the walls rest
+_GRIPPED = 200.0  # widths: they hold one that thick too, so that a long cell does not put that off
 _WIDEST = 16.0  # diameters. That share is taken at no more than this width, or inflation would free a pack again.
-_LOCKED = 20.0  # widths, within which friction takes up the thrust on a plug, as in a silo. Chosen on `tip_sand`.
+_LOCKED = 16.0  # widths, within which friction takes up the thrust on a plug, as in a silo. Chosen on `tip_sand`.
 _UNCLAMPED = 0.5  # of a cake's width
 
 # A cell that has a cake, or may get one in this step.
@@ -244,11 +245,12 @@ def _receive(sand: Sand, sub: Substep, node: int, way: int, cake: Array, share: 
 def _freedom(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> float:
     """The share of the flow's speed at which the cake in a cell moves into open space.
 
-    The walls hold a cake that fills much of its cell, or that is the end of a pack. Independent columns are otherwise.
+    The walls hold a cake that is thick, or fills much of its cell, or is the end of a pack. Independent columns differ.
     Along x they also close on a thin one, by the fall of pressure through it, and hold it once it is much thicker than
     it is wide, until the column ahead is nearly as wide. Along z a column opens as a whole, and holds none.
 
-    It is (1 − share/_RESOLVED)·max(1 − thickness/(_LOCKED·width), widening ahead), with each part from 0 to 1.
+    It is (1 − max(share/_RESOLVED, thickness/_GRIPPED))·max(1 − thickness/_LOCKED, widening ahead), with the thickness
+    in widths, and each part from 0 to 1.
     """
     if materials.in_columns and way % 2 != EAST:
         return 1.0
@@ -257,9 +259,10 @@ def _freedom(sand: Sand, sub: Substep, node: int, way: int, materials: Materials
         return 0.0
     share, width = sub.caked[node] / sub.capacity[node], sub.capacity[node] / limit
     resolved = share / _RESOLVED * max(width / (_WIDEST * (sub.cells[node].diameter or width)), 1.0)
-    thin = 1 - share * mesh.dx * materials.in_columns / (_LOCKED * width)
+    thickness = share * (mesh.dx if way % 2 == EAST else mesh.dz) / width
+    thin = 1 - thickness * materials.in_columns / _LOCKED
     widened = (sub.capacity[_beyond(node, way, mesh.stride)] / sub.capacity[node] - _UNCLAMPED) / (1 - _UNCLAMPED)
-    return max(1 - resolved, 0.0) * min(max(thin, widened, 0.0), 1.0)
+    return max(1 - max(resolved, thickness / _GRIPPED), 0.0) * min(max(thin, widened, 0.0), 1.0)
 
 
 @kernel
