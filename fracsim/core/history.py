@@ -36,7 +36,7 @@ class History:
     at_well: bool = False
 
     held_at_shut_in: float | None = None  # the sum of the widths
-    draining: float = 0.0  # the free volume's rate of fall in the last step
+    time_to_drain: float | None = None  # the free volume, over its rate of fall in the last step
     closure_time: float | None = None
 
     # The volumes pumped beyond the range of the model, and the sums over them of the number that was too large.

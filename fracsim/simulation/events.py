@@ -151,16 +151,10 @@ def _watch_closure(simulation: Simulation, before: State, after: State) -> None:
         fullness = before.solids / (limit * np.maximum(state.width, 1e-300))
         return np.maximum(state.width - floor, 0) * np.where(state.pressure > stress, 1.0, fullness)
 
-    was, now = free(before), float(free(after).sum())
-    drained = _DRAINED * (history.held_at_shut_in or 0.0)
-    excess = was.sum() - drained
+    was, now, drained = float(free(before).sum()), float(free(after).sum()), _DRAINED * (history.held_at_shut_in or 0)
+    history.time_to_drain = now * dt / (was - now) if was > now > drained else None
     if now <= drained:
-        first, last = (was @ (state.pressure - stress) for state in (before, after))
-        unloaded = dt * first / (first - last) if last < 0 < first and (after.width > floor) @ was > 0 else dt
-        # Draining slows as the walls meet. So the last step's rate is too fast, and this step's mean is too slow.
-        early, late = (max(excess, 0) / max(rate, 1e-300) for rate in (history.draining, (was.sum() - now) / dt))
-        history.closure_time = before.time + min((min(early, late) + late) / 2, unloaded)
-    history.draining = (was.sum() - now) / dt
+        history.closure_time = before.time + dt * max(was - drained, 0) / max(was - now, 1e-300)
 
 
 def observe(simulation: Simulation, before: State, after: State) -> None:
@@ -182,7 +176,7 @@ def observe(simulation: Simulation, before: State, after: State) -> None:
         after.time,
         max(1 - after.lost.sum() / after.injected.sum(), 0),
     )
-    history.closure_time, history.held_at_shut_in, history.draining = None, None, 0.0
+    history.closure_time, history.held_at_shut_in, history.time_to_drain = None, None, None
     _watch_pressure(simulation, before, after)
     length = simulation.extent(after)["half_length"]
     validity.tally(simulation, after, simulation.pumped(before, after.time), after.time - before.time, length)

@@ -21,6 +21,7 @@ _MOST_BLOCKED = 4  # attempts in which the inlets have no room
 _FIRST_STEP, _LONGEST_STEP = 1 / 256, 1 / 16  # of the stage
 _LONGEST_LATER = 0.05  # of the job's age, where that is more
 _LEAST_STEP = 1e-4  # of the job's age. No shorter step is asked for, since some changes are sudden however short it is.
+_DRAINING = 0.3  # of the free volume, in a step before closure. So the steps shorten towards it, and date it well.
 _ROUNDING = 1e-12  # of a time
 _PRESSURE_MARGIN = 0.01  # of the net pressure at the limit: how far the step that stops the pump may pass it
 _MOST_APPROACHES = 4  # to that limit
@@ -49,7 +50,9 @@ def _first_try(simulation: Simulation, state: State) -> float:
             return opening
     fresh = not state.step or (state.time <= start * (1 + _ROUNDING) and not state.injected.any())
     step = _FIRST_STEP * (end - start) * simulation.case.keys.numerics.step_scale if fresh else state.step
-    return min(step, _bounds(simulation, state)[1])
+    least, longest = _bounds(simulation, state)
+    closing = _DRAINING * simulation.case.keys.numerics.step_scale * (state.history.time_to_drain or np.inf)
+    return min(step, longest, max(closing, least))
 
 
 def _take(simulation: Simulation, state: State, until: float, step: float) -> State:

@@ -48,6 +48,9 @@ def without_noise(column: Column, values: Array, recorded: bool) -> Array:
     resting = (values > 0) & (values <= _AT_REST * np.nanmax(values, initial=0))
     if not recorded or resting[:, 0].sum() < FEW_ROWS:
         return values
+    usual, high = np.percentile(values[resting], [50, 90])
+    if usual < high / 4:  # the foot of a smooth curve, and no level
+        return values
     column.origin.warn(
         f"'{column.heading.text}' is above 0 and under {_AT_REST:.1%} of its greatest value in {resting[:, 0].sum():,} "
         "rows. That is taken for a sensor at rest, and read as 0"
