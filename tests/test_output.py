@@ -114,6 +114,18 @@ def test_format_1_still_opens_and_resumes(tmp_path):
     assert_sound(after)
 
 
+def test_format_2_still_opens_and_resumes(tmp_path):
+    for path in (ROOT / "tests/data").glob("format_2.*"):
+        shutil.copy(path, tmp_path)
+    before = xr.load_dataset(tmp_path / "format_2.nc")
+    longer = fracsim.load_case(tmp_path / "format_2.yaml", {"schedule.-1.duration": 840})
+    after = fracsim.run(longer, tmp_path / "format_2.nc", resume=True)
+    assert (after.attrs["status"], after.time.values.tolist()) == ("finished", [0, 300, 600, 900])
+    assert float(after.injected_proppant[-1]) == pytest.approx(0.1 * (0.02 * 840 - 3.9269908))
+    xr.testing.assert_equal(after[list(before.data_vars)].sel(time=before.time), before)
+    assert_sound(after)
+
+
 def test_a_later_format_is_refused(tmp_path, frac_file):
     with netCDF4.Dataset(shutil.copy(frac_file, tmp_path), "a") as file:
         file.format_version = 99
