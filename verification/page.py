@@ -42,11 +42,15 @@ The peak pressure is the net one, where there is one. A blank is a figure that n
 5% of its length has no propped figures. `weak_barriers` is given a longer grid and shut-in, so that it closes within
 them. `elastic` is left out for the frac-packs, the shale and the field job, which are too high for it.
 
-The misses that are understood are of two kinds. In `hybrid_job`, sand seals the lower part of the tip, while the clear
-layer that settling leaves at the top just manages to feed it. Coarse cells mix sand into that layer, and stop the tip
-sooner. `layer_stress` has six rows across its fracture, and cells of even width
-overstate a height by half a row. The thresholds that [hold a pack](model.md#packs) were chosen with this table
-in view, and small changes to them move the jobs in which fine sand meets a moving tip by 10% or more.
+The misses that are understood:
+
+- In `hybrid_job` and `slickwater`, sand seals the lower part of the tip, while the clear layer that settling leaves at
+  the top just manages to feed it. Coarse cells mix sand into that layer. The thresholds that
+  [hold a pack](model.md#packs) were chosen with this table in view, and small changes to them move such jobs by 10% or
+  more.
+- `weak_barriers` runs away in height as `elastic`, and warns of that.
+- `jobs/frac_pack` screens out within 12 columns. On the finer grid its pump stops 5% sooner, with 11% less sand.
+- `layer_stress` has six rows across its fracture, and cells of even width overstate a height by half a row.
 
 """
 
