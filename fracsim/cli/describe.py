@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..arrays import Array
 from ..case.advice import Channel, size_of_output
 from ..case.depths import between_depths, inlet_depths
 from ..case.load import Case
@@ -128,6 +129,11 @@ def stress_rows(case: Case, units: str) -> Rows:
     return [("from", "to", "as typed", "at its own middle"), *rows[::-1]]
 
 
+def _present(names: list[str], volumes: Array) -> str:
+    """The materials that make a hundredth or more of a stage. A record's may have several."""
+    return ", ".join(name for name, volume in zip(names, volumes, strict=True) if volume > 0.01 * volumes.sum())
+
+
 def stage_rows(case: Case, units: str) -> Rows:
     """The stages, under a row of headings."""
     pump, q = case.pump, partial(show, system=units)
@@ -138,9 +144,9 @@ def stage_rows(case: Case, units: str) -> Rows:
     for index, name in enumerate(case.stage_names[:_MOST_STAGES]):
         end = float(pump.segments["end"][pump.segments["stage"] == index][-1])
         pumped = pump.between(start, end)
-        fluid = fluids[pumped.fluids.argmax()] if pumped.slurry else ""
+        fluid = _present(fluids, pumped.fluids)
         mass = pumped.proppants @ densities
-        sand = (grains[pumped.proppants.argmax()], q(mass, "mass")) if mass else ("", "")
+        sand = (_present(grains, pumped.proppants), q(mass, "mass")) if mass else ("", "")
         rate = q(pumped.slurry / (end - start), "rate")
         rows.append((name, q(end - start, "time"), rate, q(pumped.slurry, "volume"), fluid, *sand))
         start = end
