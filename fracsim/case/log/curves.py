@@ -14,14 +14,14 @@ import numpy as np
 from ...arrays import Array
 from ...errors import CaseError
 from .. import limits
-from ..numbers import decimal_mark, either_way, is_two_faced, split_number, tidy, to_float
-from ..table.sheets import Exact, Row, Sheet, read_sheets
+from ..numbers import decimal_mark, split_number, tidy
+from ..table.columns import Notation, starts_with_number
+from ..table.sheets import Exact, Row, Sheet, sheets_in
 from ..text import decode, read_bytes
 
 _SEARCHED_ROWS = 100
 _NULLS = (-999.25, -999.0, -9999.0, -9999.25, -99999.0)
 _EMPTY = ("", "-", "--", "–", "—", "n/a", "#n/a", "na", "none", "null", "nan")
-_NUMBER = re.compile(r"[-+−]?[.,]?\d")
 
 
 class Curve(NamedTuple):
@@ -81,15 +81,22 @@ class _Table:
         rows = [row for row in islice(sheet.rows, limits.TABLE_ROWS + 1) if any(row[1]) and row[1] != headings]
         if len(rows) > limits.TABLE_ROWS:
             raise CaseError(f"{path}: has more than the limit of {limits.TABLE_ROWS:,} rows. Keep those near the pay.")
-        has_units = bool(rows) and not any(_NUMBER.match(cell) and "psi" not in cell.lower() for cell in rows[0][1])
+        has_units = bool(rows) and not any(
+            starts_with_number(cell) and "psi" not in cell.lower() for cell in rows[0][1]
+        )
         self._units = rows[0][1] if has_units else []
-        self._rows: list[Row] = [row for row in rows[has_units:] if sum(bool(_NUMBER.match(c)) for c in row[1]) > 0]
+        self._rows: list[Row] = [
+            row for row in rows[has_units:] if sum(bool(starts_with_number(c)) for c in row[1]) > 0
+        ]
         for number, cells in self._rows if sheet.delimiter == "," else ():
-            if any(map(_NUMBER.match, cells[len(headings) :])):
+            if any(map(starts_with_number, cells[len(headings) :])):
                 mend = "A comma may have split a number: write 1500 or 1.5, or put the number in quotes"
                 raise CaseError(f"{path}, row {number}: has {len(cells)} cells under {len(headings)} headings. {mend}.")
         typed = (
-            cell for _, cells in self._rows for cell in cells if not isinstance(cell, Exact) and _NUMBER.match(cell)
+            cell
+            for _, cells in self._rows
+            for cell in cells
+            if not isinstance(cell, Exact) and starts_with_number(cell)
         )
         marks = (decimal_mark(split_number(cell)[0]) for cell in typed)
         self._mark = next(filter(None, marks), "." if sheet.delimiter == "," else None)
@@ -103,9 +110,7 @@ class _Table:
         number, rest = split_number(cell)
         if rest:
             raise ValueError(f"'{cell}' is not a number; put its unit in the heading")
-        if mark is None and self._delimiter == ";" and is_two_faced(number):
-            raise either_way(number)
-        return to_float(number, mark)
+        return Notation(self._delimiter, mark).value(number)
 
     def _read(self, column: int) -> Array:
         values = np.full(len(self._rows), np.nan)
@@ -130,8 +135,8 @@ def read_curves(path: Path, sheet: str | None, is_header: Callable[[list[str]], 
     data = read_bytes(path, limits.TABLE_BYTES)
     if not data.startswith((b"PK", b"\xd0\xcf")) and re.match(r"(?:\s*#.*\n)*\s*~[Vv]", text := decode(data, path)):
         return _las_curves(text, path)
-    sheets = read_sheets(path)
-    chosen = [one for one in sheets if sheet is None or one.description.lower() == f"sheet '{sheet.lower()}'"]
+    sheets = sheets_in(data, path)
+    chosen = [one for one in sheets if sheet is None or (one.name and one.name.lower() == sheet.lower())]
     if not chosen:
         known = ", ".join(one.description for one in sheets if not one.delimiter) or "no sheets"
         raise CaseError(f"{path}: has no sheet '{sheet}'; it has {known}. Mend rock.log.sheet.")
