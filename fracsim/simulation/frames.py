@@ -20,16 +20,24 @@ from .propped import pack_permeabilities, propped_sizes
 from .step import Simulation
 
 Frame = dict[str, Any]
-_EVENTS: tuple[str, ...] = ("screen_out_time", "screen_out_x", "screen_out_z", "closure_time", "pump_stop_time")
-_EVENTS += ("max_pressure_time", "max_surface_pressure_time")
-_EXTREMES: tuple[str, ...] = (
+_EVENTS = (
+    "screen_out_time",
+    "screen_out_x",
+    "screen_out_z",
+    "closure_time",
+    "pump_stop_time",
+    "max_pressure_time",
+    "max_surface_pressure_time",
+)
+_EXTREMES = (
     "shut_in_time",
     "efficiency_at_shut_in",
     "peak_well_pressure",
     "peak_time",
     "start_up_time",
+    "peak_surface_pressure",
+    "peak_hydraulic_power",
 )
-_EXTREMES += ("peak_surface_pressure", "peak_hydraulic_power")
 _MOST_SAMPLES = 20_000  # of a record's pressure
 _COUNTS = ("steps", "rejected_steps", "linear_solves")
 
