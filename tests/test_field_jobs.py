@@ -91,14 +91,34 @@ def test_an_island_of_sand_is_no_screen_out_of_the_tip():
     assert "run away in height" in result.attrs["warnings"]
 
 
-def test_a_tip_that_grows_on_behind_its_cake_has_not_screened_out():
-    """Sand slows this tip within the first half hour, and then travels on with it."""
-    result = job("slickwater", fracture__model="planar", **{"schedule__-1__duration": 60})
+@MODELS
+def test_a_tip_that_grows_on_behind_its_cake_has_not_screened_out(model):
+    """Sand slows this tip within the first half hour, and then travels on with it. It also passes a barrier."""
+    result = job("slickwater", fracture__model=model, **{"schedule__-1__duration": 60})
     reached = result.half_length.where(result.propped_length > 0.9 * result.half_length)
     assert reached.max() > 1.3 * reached.min()
-    end = result.attrs["shut_in_time"]
-    stopped = result.attrs.get("screen_out_time", end)
-    assert float(reached.interp(time=end) / reached.interp(time=stopped)) <= (end / stopped) ** 0.25
+    assert result.attrs["screen_out"] == "none"
+    assert ("into weaker rock" in result.attrs["warnings"]) == (model == "elastic")
+
+
+def test_columns_that_grow_into_stronger_rock_are_not_warned_of():
+    result = run("height_growth", grid__nx=40, grid__nz=20)
+    assert result.fracture_height[-1] > 1.2 * result.fracture_height[1]
+    assert "run away" not in result.attrs["warnings"]
+
+
+@MODELS
+def test_the_step_does_not_decide_how_far_a_screened_tip_creeps(model):
+    """A cake that lost sand in each cell that it crossed would let shorter steps grow a longer fracture."""
+    usual, short = (run("hybrid_job", fracture__model=model, numerics__step_scale=scale) for scale in (1, 0.3))
+    assert short.attrs["screen_out_time"] == pytest.approx(usual.attrs["screen_out_time"], rel=0.05)
+    assert float(short.half_length.sel(time=1920)) == pytest.approx(float(usual.half_length.sel(time=1920)), rel=0.05)
+
+
+def test_bed_load_does_not_run_ahead_of_the_slurry():
+    """The slurry's front is then at 25 m, and grains on the floor are far slower than it is."""
+    frame = run("prescribed_growth").sel(time=420)
+    assert float(frame.concentration.sel(x=slice(28, None)).max()) < 1e-6
 
 
 @MODELS

@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import SMALL_FRAC, SMALL_SLOT, assert_sound, cli, write_case
+from helpers import SMALL_SLOT, assert_sound, cli, write_case
 
 import fracsim
 from fracsim.output import netcdf
 from fracsim.postprocess import open_result
+from verification.field import job
 
 POSIX = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and file names")
 KERNEL = "from fracsim.fracture import front; "
@@ -81,21 +82,12 @@ def test_given_widths_that_have_shut_start_up_again_under_a_limit(run, tmp_path)
     assert (limited.attrs["status"], limited.attrs.get("pump_stop_time")) == ("finished", None)
 
 
-def test_filtrate_that_runs_on_past_a_pack_is_still_a_screen_out(tmp_path):
-    """The sand stops at a fifth of the grid, and the fracture at a half. No shorter grid is advised for that."""
-    rock = {"youngs_modulus": "3e6 psi", "poisson_ratio": 0.25, "stress": "6500 psi", "pore_pressure": "4000 psi"}
-    case = SMALL_FRAC | {"grid": {"length": "1000 ft", "height": "100 ft", "nx": 30, "nz": 8}}
-    case |= {
-        "rock": rock | {"leakoff": "0.0003 ft/min^0.5"},
-        "fluids": {"water": {"density": 1000, "viscosity": "5 cP"}},
-    }
-    case["schedule"] = [
-        {"duration": 60, "rate": "20 bpm"},
-        {"duration": 1200, "rate": "20 bpm", "concentration": "0.5 ppa"},
-    ]
-    result = fracsim.run(fracsim.load_case(case, {"proppants.sand.mesh": 100}))
+def test_filtrate_that_runs_on_past_a_pack_is_still_a_screen_out():
+    """The fracture ends half as long again as its pack. No shorter grid is advised for that."""
+    result = job("frac_pack", fracture__model="planar", **{"schedule__-1__duration": 60})
     assert (result.attrs["status"], result.attrs["screen_out"]) == ("finished", "tip")
-    assert result.half_length[-1] > 2 * result.propped_length[-1]
+    assert result.half_length[-1] > 1.5 * result.propped_length[-1]
+    assert result.half_length[-1] > 1.2 * result.half_length.interp(time=result.attrs["screen_out_time"])
     assert "grid.length" not in result.attrs["warnings"]
 
 

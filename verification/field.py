@@ -38,9 +38,6 @@ def tip_sand(figure, columns=(80, 160, 320)):
     The job `tip_sand`: dilute 100-mesh sand in slickwater overtakes the tip of an `elastic` fracture. The reference
     has no cakes, and resolves the pack by 2,560 columns instead: it screens out at 1,030 s, and ends 308 m long. It
     is from fracsim 0.1.0.
-
-    **The thickness from which columns hold a cake was chosen on this job.** With 10 widths in the place of 16, the
-    screen-out is 7% early on 80 columns.
     """
     ax, measures = figure.subplots(), []
     for nx in columns:

@@ -30,6 +30,8 @@ class History:
 
     best_progress: float = 0.0  # of the tip, and when it last made any
     best_time: float | None = None
+    best_length: float | None = None
+    screened_length: float | None = None  # when cakes last held back the tip
     screen_out_time: float | None = None
     screen_out_x: float | None = None
     screen_out_z: float | None = None

@@ -35,7 +35,6 @@ class Materials(NamedTuple):
     floats: bool  # whether any proppant rises in any fluid
     erodes: bool
     mixes: bool  # whether the fluids differ
-    in_columns: bool  # whether the walls are independent columns, which hold a cake in their own way
 
 
 def _records(materials: Iterable[Fluid | Proppant], dtype: np.dtype) -> Array:
@@ -87,7 +86,6 @@ def build_materials(keys: Keys) -> Materials:
         bool((settling < 0).any()),
         physics.bed_erosion,
         len(set(fluids)) > 1,
-        keys.fracture.model == "elastic",
     )
 
 

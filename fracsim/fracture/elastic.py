@@ -24,6 +24,7 @@ _MODELS: dict[str, tuple[Callable[[Rock, State, Live], Elasticity], float]] = {
     "elastic": (Columns, _COLUMNS_CHANGE),
     "planar": (Plane, _PLANE_CHANGE),
 }
+_TIP_TRAVEL = 0.7  # columns in one step. A tip that leapt further would outrun the cake that should have stopped it.
 _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
 _FIRST_WALLS = (
     1.5  # what the first step brings, over what the perforated cells leak. The cells round them take the rest.
@@ -64,7 +65,9 @@ class ElasticWidths:
         change, wider = np.abs(after.width - before.width), np.maximum(before.width, after.width)
         widest = max(wider.max(), after.footprint.seed)
         local = change / (ndimage.maximum_filter(self.mesh.columns(wider), 3).ravel() + _THIN * widest)
+        start, end = (front.reach(self.mesh.cells(state.footprint.exposure)).max() for state in (before, after))
         return max(
+            (end - start) / _TIP_TRAVEL,
             change.sum() / (after.footprint.largest + _FEW_CELLS * widest) / _VOLUME_CHANGE,
             _typical(local) / self._front_change,
             _typical(after.footprint.exposure - before.footprint.exposure) / self._front_change,

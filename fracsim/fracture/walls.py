@@ -96,7 +96,7 @@ class ElasticWalls:
         """The widths go on as in the last step, but stay open."""
         opening = self._state.width[self.nodes] - self.floor
         opening = np.maximum(opening + self._dt * self._state.footprint.growth[self.nodes], _LEAST_GUESS * opening)
-        cells["opening"] = opening * (opening > _ROUNDING * self.floor)
+        cells["opening"] = opening * (opening > _ROUNDING * self._state.width.max())
         if self.least_inlet > 0 and not cells["opening"].any():  # shut cells would take the rate at no finite pressure
             notch = (self._live.columns == 0) & self._rock.perforated[self._live.rows]
             cells["opening"] = FIRST_OPENING * self.least_inlet * notch

@@ -16,6 +16,8 @@ _BORNE = 0.1  # of the net pressure: cakes that take less of it are not what sto
 _ALL_INLETS = 0.95  # of what they conduct
 _PACKED = 0.9  # of the packing limit
 _FREE_GROWTH = 0.25  # a free fracture lengthens at least as this power of the volume pumped
+_GROWN_ON = 1 / 6  # of its length: a tip that creeps on so far, with its sand, has not stopped
+_UNSEEN = 2.0  # columns. A cake bears little while it moves to the next cell, so a tip stays screened for so far.
 _STALL = 0.012  # the share of its length by which a screened tip falls behind
 _NEAR_WELL = 0.1  # of the length
 _EMPTIED = 0.1  # of the volume at shut-in: given widths that hold less start up again
@@ -122,20 +124,24 @@ def note_forced_screen_out(simulation: Simulation, state: State, blocked: bool) 
 def _watch_tip(simulation: Simulation, state: State, length: float) -> None:
     """A screen-out is dated to when the tip ceased to grow freely, with cakes across most of its flow.
 
-    It is noted once the length has fallen well behind, and is taken back if the tip makes that ground up with the sand
-    close behind it. Filtrate that runs on ahead of a pack does not count.
+    It is noted once the length has fallen well behind. It is taken back if the tip makes that ground up, or creeps far
+    on, with the sand close behind it. Filtrate that runs on ahead of a pack does not count.
     """
-    history, progress = state.history, length / state.injected.sum() ** _FREE_GROWTH
+    history, dx, place = state.history, simulation.mesh.dx, _screen(simulation, state)
+    progress = length / state.injected.sum() ** _FREE_GROWTH
     if history.screen_out_time is not None:
-        if history.at_well or not 0 < history.best_progress < progress:
-            return
-        if (place := _screen(simulation, state)) and place[0] < (1 - _TIP_ZONE) * length:
+        goes_on = progress > history.best_progress or length > (1 + _GROWN_ON) * (history.best_length or length)
+        only_filtrate = place and place[0] < (1 - _TIP_ZONE) * length
+        if history.at_well or only_filtrate or not (history.best_progress and goes_on):
             return
         history.screen_out_time = history.screen_out_x = history.screen_out_z = None
-    place = _screen(simulation, state)
-    if place is None or (progress >= history.best_progress and place[0] > 0):
-        history.best_progress, history.best_time = progress, state.time
-    elif length * (history.best_progress / progress - 1) > max(_STALL * length, 0.5 * simulation.mesh.dx):
+        history.best_progress = 0.0
+    if place:
+        history.screened_length = length
+    free = history.screened_length is None or length > history.screened_length + _UNSEEN * dx
+    if free or (progress >= history.best_progress and not (place and place[0] == 0)):
+        history.best_progress, history.best_time, history.best_length = progress, state.time, length
+    elif place and length * (history.best_progress / progress - 1) > max(_STALL * length, 0.5 * dx):
         _note_screen_out(simulation, state, place)
 
 
@@ -162,7 +168,7 @@ def observe(simulation: Simulation, before: State, after: State) -> None:
     history, pumped = after.history, after.injected - before.injected
     edges.watch(simulation, before, after)
     if not pumped.any():
-        history.best_progress = 0.0  # a later injection is watched afresh
+        history.best_progress, history.screened_length = 0.0, None  # a later injection is watched afresh
         if history.held_at_shut_in is None:
             history.held_at_shut_in = float(before.width.sum())
         if simulation.elastic and history.closure_time is None and after.injected.any():

@@ -25,6 +25,8 @@ from ..well.tubing import Tubing
 # Cells that may be crossed in one step: by the fronts in the slurry, and by the slurry as a whole.
 _FRONT_COURANT = 1.5
 _BULK_COURANT = 10.0
+# Fronts may cross more in a steady flow: as long as the last step's flow would have taken them to within _DRIFT cells.
+_STEADY_COURANT, _DRIFT = 3.0, 0.15
 _SQUEEZE = 0.012  # the rise of φ in one step, as the walls close
 _SLIGHT_SQUEEZE = 0.1  # of that rise, and of the proppant: less of either counts for less
 _TRACE_LAYER = 0.1  # of a layer of the finest grains
@@ -169,7 +171,7 @@ class Step:
         mix = mix_fluids(self._fluids, materials.fluids, dry_mix)
         flow = simulation.solver.solve(state, walls, mix, injection)
         flow = flow._replace(width=np.maximum(flow.width, floor))
-        self._transport = Transport(simulation.mesh, materials, mix, flow, pumped)
+        self._transport = Transport(simulation.mesh, materials, state, mix, flow, pumped)
         self._after = self._with_flow(flow, end, walls.finish(flow))
 
     def _with_flow(self, flow: Flow, end: float, footprint: Footprint) -> State:
@@ -196,8 +198,13 @@ class Step:
         excess = max(excess, simulation.breaking.excess(before.fluids, self._dt))
         moves = simulation.materials.mixes or self._pumped.proppants.any() or before.sand.suspended.any()
         if moves and before.width.any():
-            crossing = max(rates.fronts / _FRONT_COURANT, max(rates.bulk, rates.settling) / _BULK_COURANT)
-            excess = max(excess, self._dt * crossing)
+            fronts, bulk = self._dt * rates.fronts, self._dt * max(rates.bulk, rates.settling)
+            unsteady = np.sqrt(self._dt * rates.drift / _DRIFT)  # the drift goes as the step squared
+            if not before.solids.any():  # the last flow tells nothing of what the first sand will do
+                unsteady = np.inf
+            excess = max(
+                excess, np.clip(unsteady, fronts / _STEADY_COURANT, fronts / _FRONT_COURANT), bulk / _BULK_COURANT
+            )
         return excess / simulation.case.keys.numerics.step_scale
 
     def finish(self) -> State:

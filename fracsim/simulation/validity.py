@@ -1,8 +1,11 @@
 """Keep count of how much of a job lies outside the range of the model, and say so."""
 
+import numpy as np
+
 from ..case.advice import size_cautions
 from ..case.gridchoice import Extent
 from ..case.pump import Pumped
+from ..core.mesh import EAST
 from ..core.state import State
 from ..physics import regime
 from ..physics.erosion import LAMINAR_REYNOLDS
@@ -11,6 +14,7 @@ from . import edges
 from .step import Simulation
 
 _SHARE = 0.1  # of the volume pumped. Every elastic fracture starts out short and thin.
+_WEAKER = 0.3  # of the peak net pressure: a fall of stress beyond a barrier that upsets independent columns
 
 
 def tally(simulation: Simulation, state: State, pumped: Pumped, dt: float, length: float) -> None:
@@ -34,15 +38,24 @@ def tally(simulation: Simulation, state: State, pumped: Pumped, dt: float, lengt
             setattr(history, f"{name}_sum", getattr(history, f"{name}_sum") + volume * value)
 
 
-def _runaway(simulation: Simulation, state: State) -> list[str]:
+def _runs_away(simulation: Simulation, state: State) -> bool:
     """A column grows ever more easily as it gets higher, and its neighbours cannot hold it back."""
     mesh, size = simulation.mesh, simulation.extent(state)
     heights = mesh.dz * mesh.cells(state.footprint.exposure).sum(axis=1)
-    if not mesh.dx * (heights > heights.max() / 2).sum() < heights.max() / 2 < size["half_length"] / 2:
-        return []
-    return [
-        "A few columns have run away in height, which the rock beside them would prevent. Use fracture.model: planar."
-    ]
+    return mesh.dx * (heights > heights.max() / 2).sum() < heights.max() / 2 < size["half_length"] / 2
+
+
+def _breaks_through(simulation: Simulation, state: State) -> bool:
+    """Beyond a barrier, in weaker rock, a column needs less pressure as it grows. So each robs its neighbours."""
+    mesh, model, height = simulation.mesh, simulation.model, simulation.boundaries.well_height
+    stress, reached = mesh.cells(model.stress_field())[0], mesh.cells(state.footprint.exposure).max(axis=0) > 0.5
+    closure = simulation.boundaries.offset(height) + model.closure_stress(height)
+    net = (state.history.peak_well_pressure or np.inf) - closure
+    row = int(np.where(mesh.span[mesh.well, EAST] > 0, stress, np.inf).argmin())
+    return any(
+        ((np.maximum.accumulate(stress[way]) - stress[way])[reached[way]] > _WEAKER * net).any()
+        for way in (np.s_[row:], np.s_[row::-1])
+    )
 
 
 def warnings(simulation: Simulation, state: State) -> list[str]:
@@ -68,8 +81,11 @@ def warnings(simulation: Simulation, state: State) -> list[str]:
         found.append(f"The gravity number is about {gravity:.3g}, and the fit ends at 2. Use physics.closure: table.")
     if keys.fracture.grows:
         found += size_cautions(keys, Extent(measures["half_length"], measures["fracture_height"]))
-    if keys.fracture.model == "elastic":
-        found += _runaway(simulation, state)
+    if keys.fracture.model == "elastic" and (_runs_away(simulation, state) or _breaks_through(simulation, state)):
+        found.append(
+            "Some columns have run away in height, or into weaker rock, which the rock beside them would prevent. "
+            "Steps and teeth in the outline are not real. Use fracture.model: planar."
+        )
     found += edges.warnings(keys, history)
     if abs(state.footprint.factor - 1) > 0.2:
         found.append(

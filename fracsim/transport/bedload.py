@@ -1,4 +1,4 @@
-"""Bed load: the flow over a bank moves grains from the top of each column's bed to the top of the next.
+"""Bed load: the flow over a bank moves grains from the top of each bed to the top of the one beside it.
 
 Fluid takes their place, so no cell changes its volume.
 """
@@ -8,20 +8,19 @@ from typing import NamedTuple
 from ..arrays import Array
 from ..core.flow import SHEAR_RATE
 from ..core.materials import Materials
-from ..core.mesh import EAST, Mesh
+from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh
 from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics import erosion
-from .routes import ADMITS, Substep, is_full, room, total
+from .routes import ADMITS, Substep, has_cake, is_full, room, seals, total
 
 _bed_load = inner(erosion.bed_load)
 _OUTLET = -1
 
 
-class Stream(NamedTuple):
-    """The flow over the banks."""
+class Wake(NamedTuple):
+    """What takes the place of the grains."""
 
-    discharge: Array  # [column]: the volume rate of flowing slurry
     fluids: Array
     outflow: Array  # of each fluid, then of each proppant
 
@@ -35,25 +34,43 @@ class _Hop(NamedTuple):
 
 
 @inner
-def _top(sand: Sand, sub: Substep, column: int, stride: int) -> int:
-    """The lowest cell of a column that grains can enter and have not filled, or 0."""
-    for node in range(column * stride + 1, (column + 1) * stride - 1):
-        for k in range(sub.passage.shape[1]):
-            if sub.passage[node, k] >= ADMITS and not is_full(sand, sub, node):
-                return node
+def _is_open(sand: Sand, sub: Substep, node: int) -> bool:
+    """Whether some grains can enter a cell, and have not filled it."""
+    for k in range(sub.passage.shape[1]):
+        if sub.passage[node, k] >= ADMITS:
+            return not is_full(sand, sub, node)
+    return False
+
+
+@inner
+def _joins_below(sand: Sand, sub: Substep, node: int, materials: Materials, mesh: Mesh) -> bool:
+    """Whether an open cell is in one stream with the cell below it. A pack or a cake parts a column's streams."""
+    parted = seals(sand, sub, node, SOUTH, materials, mesh) or seals(sand, sub, node - 1, NORTH, materials, mesh)
+    return _is_open(sand, sub, node - 1) and not parted
+
+
+@inner
+def _landing(sand: Sand, sub: Substep, stream: range, way: int, materials: Materials, mesh: Mesh) -> int:
+    """The bed in the next column that a stream of cells leads onto, or 0."""
+    for node in stream:
+        target = node + mesh.stride if way == EAST else node - mesh.stride
+        if _is_open(sand, sub, target) and not seals(sand, sub, node, way, materials, mesh):
+            while _joins_below(sand, sub, target, materials, mesh):
+                target -= 1
+            return target
     return 0
 
 
 @inner
-def _swap_fluid(stream: Stream, source: int, target: int, amount: float) -> None:
+def _swap_fluid(wake: Wake, source: int, target: int, amount: float) -> None:
     """Fill the place of the grains that left `source` with fluid from where they went."""
-    fluids, giver = stream.fluids, source if target == _OUTLET else target
+    fluids, giver = wake.fluids, source if target == _OUTLET else target
     wet = total(fluids, giver)
     for f in range(fluids.shape[1] if wet > 0 else 0):
         swapped = amount * fluids[giver, f] / wet
         fluids[source, f] += swapped
         if target == _OUTLET:
-            stream.outflow[f] -= swapped
+            wake.outflow[f] -= swapped
         else:
             fluids[target, f] -= swapped
 
@@ -69,23 +86,26 @@ def _load(hop: _Hop, sub: Substep, k: int, materials: Materials) -> float:
 
 
 @inner
-def _wash(hop: _Hop, sand: Sand, sub: Substep, stream: Stream, materials: Materials, mesh: Mesh) -> None:
-    """Wash away the bed, and with the time that is left, the pack under it."""
+def _wash(hop: _Hop, sand: Sand, sub: Substep, wake: Wake, materials: Materials, mesh: Mesh) -> None:
+    """Wash away the bed, and with the time that is left, the pack under it, unless the flow holds that as a cake."""
     time, face = sub.dt, hop.top if hop.speed > 0 else hop.top - mesh.stride
     under = sand.settled if total(sand.settled, hop.top - 1) > total(sand.suspended, hop.top - 1) else sand.suspended
     for source, store in ((hop.top, sand.settled), (hop.top - 1, under)):
         bed, rate = total(store, source), 0.0  # the rate is a share of the store per second
-        if bed <= 0 or (source < hop.top and not is_full(sand, sub, source)):
+        if bed <= 0 or (source < hop.top and (has_cake(sub, source) or not is_full(sand, sub, source))):
             continue
+        on_a_bank = sub.capacity[source - 1] > 0 and is_full(sand, sub, source - 1)
         most = 1.0 if hop.target == _OUTLET else min(max(room(sand, sub, hop.target), 0.0) / bed, 1.0)
         for k in range(materials.grains.size):
-            own = _load(hop, sub, k, materials) * sub.passage[source, k] / (mesh.area * bed)
+            # Less than a layer covers only a part of the floor, and moves no faster than its grains do.
+            layer = 0.0 if on_a_bank else sub.capacity[source] * materials.grains[k].diameter / mesh.dz
+            own = _load(hop, sub, k, materials) * sub.passage[source, k] / (mesh.area * max(bed, layer))
             rate += own * store[source, k] / bed
             amount = store[source, k] * min(own * time, most)
             store[source, k] -= amount
-            _swap_fluid(stream, source, hop.target, amount)
+            _swap_fluid(wake, source, hop.target, amount)
             if hop.target == _OUTLET:
-                stream.outflow[stream.fluids.shape[1] + k] += amount
+                wake.outflow[wake.fluids.shape[1] + k] += amount
             else:
                 sand.settled[hop.target, k] += amount
             sub.crossed[face, EAST] += amount if hop.speed > 0 else -amount
@@ -98,19 +118,20 @@ def _wash(hop: _Hop, sand: Sand, sub: Substep, stream: Stream, materials: Materi
 
 
 @kernel
-def erode(sand: Sand, sub: Substep, stream: Stream, materials: Materials, mesh: Mesh) -> None:
-    columns = stream.discharge.size - 2
-    for column in range(columns, 0, -1):  # against the flow, so that each load comes from the old bed
-        top = _top(sand, sub, column, mesh.stride)
-        if top == 0:
+def erode(sand: Sand, sub: Substep, wake: Wake, materials: Materials, mesh: Mesh) -> None:
+    stride, end, section, discharge = mesh.stride, 0, 0.0, 0.0
+    # Down each column, and against the flow, so that each load comes from the old bed.
+    for node in range(sub.capacity.size - stride - 1, stride, -1):
+        if not _is_open(sand, sub, node):
             continue
-        section = -total(sand.settled, top)
-        for above in range(top, (column + 1) * mesh.stride - 1):
-            section += sub.capacity[above]
-        speed = stream.discharge[column] * materials.packing_limit / (section * mesh.dz)
-        onward = column + (1 if speed > 0 else -1)
-        target = _top(sand, sub, onward, mesh.stride) if 0 < onward <= columns else 0
-        if onward > mesh.nx and mesh.span[top, EAST] > 0:
+        end, section = end or node + 1, section + sub.capacity[node]
+        discharge += 0.5 * (sub.carried[node - stride, EAST] + sub.carried[node, EAST])
+        if _joins_below(sand, sub, node, materials, mesh):
+            continue
+        speed = discharge * mesh.dx * materials.packing_limit / (sub.dt * (section - total(sand.settled, node)))
+        target = _landing(sand, sub, range(node, end), EAST if speed > 0 else WEST, materials, mesh)
+        if speed > 0 and mesh.span[node, EAST] > 0 and not mesh.real[node + stride]:
             target = _OUTLET
         if target != 0:
-            _wash(_Hop(top, target, speed), sand, sub, stream, materials, mesh)
+            _wash(_Hop(node, target, speed), sand, sub, wake, materials, mesh)
+        end, section, discharge = 0, 0.0, 0.0

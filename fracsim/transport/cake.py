@@ -2,7 +2,7 @@
 
 A few centimetres of pack stop a tip, a pinch or a perforation, which is far less than a cell. So the grains that such a
 face strains out are kept apart from the cell's slurry, as a cake on that face, which resists the flow in series. The
-cake moves on when the cell ahead has opened and has room, and falls apart when the flow no longer presses it.
+cake moves on when the cell ahead has opened and has room, and crumbles when the flow no longer presses it.
 
 A cake on the west face of the first column stands in the inlet, and is pressed by the flow that enters.
 """
@@ -10,19 +10,16 @@ A cake on the west face of the first column stands in the inlet, and is pressed 
 import numpy as np
 
 from ..arrays import Array, Record
-from ..core.flow import CROWDED, FULL, JAMMED
-from ..core.materials import Materials
+from ..core.flow import CROWDED, JAMMED
+from ..core.materials import DEMAND, Materials, settle
 from ..core.mesh import EAST, SOUTH, WEST, Mesh
 from ..core.state import Sand
 from ..jit import inner, kernel
-from .routes import ADMITS, Substep, is_full, room, total
+from .routes import ADMITS, Substep, has_cake, is_full, room, seals, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
-_RESOLVED = 0.25  # of a cell: from here on a cake is a pack, on which the walls rest
-_GRIPPED = 200.0  # widths: they hold one that thick too, so that a long cell does not put that off
+_RESOLVED = 0.5  # of a cell: from here on a cake is a pack, on which the walls rest
 _WIDEST = 16.0  # diameters. That share is taken at no more than this width, or inflation would free a pack again.
-_LOCKED = 16.0  # widths, within which friction takes up the thrust on a plug, as in a silo. Chosen on `tip_sand`.
-_UNCLAMPED = 0.5  # of a cake's width
 
 # A cell that has a cake, or may get one in this step.
 SCREEN = np.dtype([("node", "i8"), ("pressed", "u1", 4)])
@@ -59,6 +56,34 @@ def _is_solid(sand: Sand, sub: Substep, node: int) -> bool:
 
 
 @inner
+def _admits(sub: Substep, node: int, cake: Array) -> bool:
+    passing = 0.0
+    for k in range(cake.size):
+        passing += cake[k] * (sub.passage[node, k] - ADMITS)
+    return passing >= 0
+
+
+@inner
+def _stops(sand: Sand, sub: Substep, node: int, way: int, cake: Array, mesh: Mesh) -> bool:
+    """Whether this cake could not cross a face of a cell."""
+    other = _beyond(node, way, mesh.stride)
+    inside = other < sub.capacity.size and mesh.real[other]
+    return inside and (not _admits(sub, other, cake) or _is_solid(sand, sub, other))
+
+
+@inner
+def _is_free(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
+    """Whether a cake has open space ahead. The walls hold one that fills much of its cell, or is the end of a pack."""
+    ahead, behind = _beyond(node, way, mesh.stride), _beyond(node, (way + 2) % 4, mesh.stride)
+    if not mesh.real[ahead] or _is_solid(sand, sub, ahead):
+        return False
+    widest = materials.packing_limit * _WIDEST * sub.cells[node].diameter
+    resolved = sub.caked[node] >= _RESOLVED * min(sub.capacity[node], widest or np.inf)
+    ends_a_pack = sub.capacity[behind] > 0 and sub.caked[behind] > CROWDED * sub.capacity[behind]
+    return _admits(sub, ahead, sand.cakes[node, way]) and not (resolved or ends_a_pack)
+
+
+@inner
 def _lay(sand: Sand, sub: Substep, node: int, way: int, k: int, amount: float) -> None:
     """Move proppant from a cell's slurry to one of its cakes."""
     sand.suspended[node, k] -= amount
@@ -67,9 +92,13 @@ def _lay(sand: Sand, sub: Substep, node: int, way: int, k: int, amount: float) -
 
 
 @inner
-def _loosen(sand: Sand, sub: Substep, node: int, way: int) -> None:
-    for k in range(sand.suspended.shape[1]):
-        _lay(sand, sub, node, way, k, -sand.cakes[node, way, k])
+def _crumble(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> None:
+    """Over one step, let a cake's face fall back at the speed at which its grains settle, and that of any backflow."""
+    held, size = total(sand.cakes[node], way), mesh.dx if way % 2 == EAST else mesh.dz
+    washed = materials.packing_limit * max(-_onward(sub.slurry, node, way, mesh.stride), 0.0)
+    for k in range(materials.grains.size if held > 0 else 0):
+        fallen = sub.capacity[node] * abs(settle(materials.settling, sub.mix, node, k, 0.0, DEMAND)) * sub.dt / size
+        _lay(sand, sub, node, way, k, -sand.cakes[node, way, k] * min(sub.per_step * (fallen + washed) / held, 1.0))
 
 
 @inner
@@ -98,7 +127,8 @@ def _press_whole(screen: Record, sand: Sand, sub: Substep, stride: int) -> None:
         return
     _loosen_bed(sand, node)
     for way in range(4):
-        _loosen(sand, sub, node, way)
+        for k in range(sand.suspended.shape[1]):
+            _lay(sand, sub, node, way, k, -sand.cakes[node, way, k])
     for k in range(sand.suspended.shape[1]):
         per_filtrate = sand.suspended[node, k] / leaving
         for way in range(4):
@@ -120,7 +150,7 @@ def _mark_stops(sand: Sand, sub: Substep, mesh: Mesh, stops: Array) -> None:
 
 
 @kernel
-def find_screens(sand: Sand, sub: Substep, faces: Array, mesh: Mesh) -> Array:
+def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, mesh: Mesh) -> Array:
     """At the start of a step: let go of the packs that its flow does not hold, and list where cakes can be."""
     stops, stride = np.zeros(sub.capacity.size, np.bool_), mesh.stride
     _mark_stops(sand, sub, mesh, stops)
@@ -135,10 +165,11 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, mesh: Mesh) -> Array:
             owner, side, _ = _owner(node, way, stride)
             flux = _onward(sub.slurry, node, way, stride) * mesh.area / sub.dt
             strong = flux != 0 and _seepage(sub.cells[node], faces[owner, side], abs(flux)) > _HOLDS
-            screen.pressed[way] = strong and flux > 0
-            pressed |= strong and flux > 0
+            free = seals(sand, sub, node, way, materials, mesh) and _is_free(sand, sub, node, way, materials, mesh)
+            screen.pressed[way] = flux > 0 and (strong or free)  # the least flow takes a free one on
+            pressed |= screen.pressed[way] > 0
             if not screen.pressed[way]:
-                _loosen(sand, sub, node, way)
+                _crumble(sand, sub, node, way, materials, mesh)
             if way == SOUTH and strong and flux < 0:
                 _loosen_bed(sand, node)
         if sub.cells[node].fluidity < JAMMED:
@@ -147,21 +178,12 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, mesh: Mesh) -> Array:
     return screens[:found]
 
 
-@inner
-def _seals(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
-    """Whether the cake on a face is one grain thick or more, so that no grain gets past it."""
-    layers = 0.0
-    for k in range(materials.grains.size):
-        layers += sand.cakes[node, way, k] / materials.grains[k].diameter
-    return layers * (mesh.dx if way % 2 == EAST else mesh.dz) > sub.capacity[node]
-
-
 @kernel
 def seal(moved: Array, screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """Stop the grains that would cross a cake. Those from the well have nowhere else to go."""
     for screen in screens:
         for way in range(4 if sub.caked[screen.node] > 0 else 0):
-            if not _at_inlet(screen.node, way, mesh.stride) and _seals(sand, sub, screen.node, way, materials, mesh):
+            if not _at_inlet(screen.node, way, mesh.stride) and seals(sand, sub, screen.node, way, materials, mesh):
                 owner, side, _ = _owner(screen.node, way, mesh.stride)
                 for k in range(moved.shape[2]):
                     moved[owner, side, k] = 0.0
@@ -174,7 +196,7 @@ def _strained(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materi
     if not (screen.pressed[way] and mesh.real[other]):
         return 0.0
     flux = _onward(sub.slurry, node, way, mesh.stride)
-    if _seals(sand, sub, node, way, materials, mesh) or _is_solid(sand, sub, other):
+    if seals(sand, sub, node, way, materials, mesh) or _is_solid(sand, sub, other):
         return flux
     return flux * max(1 - sub.passage[other, k] / ADMITS, 0.0)
 
@@ -215,61 +237,32 @@ def strain_at_inlets(entered: Array, sand: Sand, sub: Substep, stride: int) -> N
 
 
 @inner
-def _admits(sub: Substep, node: int, cake: Array) -> bool:
-    passing = 0.0
-    for k in range(cake.size):
-        passing += cake[k] * (sub.passage[node, k] - ADMITS)
-    return passing >= 0
-
-
-@inner
 def _receive(sand: Sand, sub: Substep, node: int, way: int, cake: Array, share: float, mesh: Mesh) -> None:
-    """Move a share of a cake into a cell, travelling this `way`. It comes to rest on the faces that would stop it."""
+    """Move a share of a cake into a cell, travelling this `way`.
+
+    If that way is shut, it comes to rest on all faces that would stop it. If not, the slurry carries it on.
+    """
     stopped, count = 0, 0
     for onward in range(4):
-        other = _beyond(node, onward, mesh.stride)
-        inside = onward != (way + 2) % 4 and other < sub.capacity.size and mesh.real[other]
-        if inside and (not _admits(sub, other, cake) or _is_solid(sand, sub, other)):
+        if onward != (way + 2) % 4 and _stops(sand, sub, node, onward, cake, mesh):
             stopped, count = stopped | 1 << onward, count + 1
+    ahead = _beyond(node, way, mesh.stride)
+    rests = stopped >> way & 1 or ahead >= sub.capacity.size or not mesh.real[ahead]
     for k in range(cake.size):
         amount = share * cake[k]
         cake[k] -= amount
-        sand.suspended[node, k] += amount * (count == 0)
-        sub.caked[node] += amount * (count > 0)
-        for onward in range(4):
+        sand.suspended[node, k] += amount
+        for onward in range(4 if rests else 0):
             if stopped >> onward & 1:
-                sand.cakes[node, onward, k] += amount / count
-
-
-@inner
-def _freedom(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> float:
-    """The share of the flow's speed at which the cake in a cell moves into open space.
-
-    The walls hold a cake that is thick, or fills much of its cell, or is the end of a pack. Independent columns differ.
-    Along x they also close on a thin one, by the fall of pressure through it, and hold it once it is much thicker than
-    it is wide, until the column ahead is nearly as wide. Along z a column opens as a whole, and holds none.
-
-    It is (1 − max(share/_RESOLVED, thickness/_GRIPPED))·max(1 − thickness/_LOCKED, widening ahead), with the thickness
-    in widths, and each part from 0 to 1.
-    """
-    if materials.in_columns and way % 2 != EAST:
-        return 1.0
-    behind, limit = _beyond(node, (way + 2) % 4, mesh.stride), materials.packing_limit
-    if sub.capacity[behind] > 0 and sub.caked[behind] > CROWDED * sub.capacity[behind]:
-        return 0.0
-    share, width = sub.caked[node] / sub.capacity[node], sub.capacity[node] / limit
-    resolved = share / _RESOLVED * max(width / (_WIDEST * (sub.cells[node].diameter or width)), 1.0)
-    thickness = share * (mesh.dx if way % 2 == EAST else mesh.dz) / width
-    thin = 1 - thickness * materials.in_columns / _LOCKED
-    widened = (sub.capacity[_beyond(node, way, mesh.stride)] / sub.capacity[node] - _UNCLAMPED) / (1 - _UNCLAMPED)
-    return max(1 - max(resolved, thickness / _GRIPPED), 0.0) * min(max(thin, widened, 0.0), 1.0)
+                _lay(sand, sub, node, onward, k, min(amount / count, sand.suspended[node, k]))
 
 
 @kernel
 def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
-    """Let the flow push cakes on, no faster than itself, into cells that admit them and have room.
+    """Move cakes on, into cells that admit them and have room.
 
-    One that the walls hold moves only to make good another pack, which they have let go.
+    A free one goes at once: in part, it would leave its row to be overtaken by the next, and the front would come
+    unsealed in each cell that it crossed. Others go at the speed of the flow, out of an inlet or to make good a pack.
     """
     for screen in screens:
         for way in range(4 if sub.caked[screen.node] > 0 else 0):
@@ -278,10 +271,12 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
             held = total(sand.cakes[node], way)
             if held <= 0 or not (mesh.real[target] and _admits(sub, target, cake)):
                 continue
-            amount = materials.packing_limit * _onward(sub.slurry, node, way, mesh.stride)
-            if not (inlet or sub.caked[target] > (1 - FULL) * sub.capacity[target] or _is_solid(sand, sub, target)):
-                amount *= _freedom(sand, sub, node, way, materials, mesh)
-            amount = min(amount, held, np.inf if inlet else room(sand, sub, target))
+            amount = 0.0
+            if _is_free(sand, sub, node, way, materials, mesh):
+                amount = held
+            elif inlet or has_cake(sub, target) or _is_solid(sand, sub, target):
+                amount = min(materials.packing_limit * _onward(sub.slurry, node, way, mesh.stride), held)
+            amount = min(amount, np.inf if inlet else room(sand, sub, target))
             if amount > 0:
                 _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, mesh)
                 owner, side, sign = _owner(node, way, mesh.stride)

@@ -11,8 +11,9 @@ from ..core.mesh import EAST, NORTH, Mesh
 from ..core.state import Sand
 from ..jit import inner, kernel
 
-# Rates through a face, per area of a cell. `lead` is that of the cell that owns the face.
-ROUTE = np.dtype([(name, "f8") for name in ("slurry", "carried", "slump", "settling", "lead")])
+# Rates through a face, per area of a cell. `lead` is that of the cell that owns the face, and `change` is the size of
+# the slurry's change since the last step.
+ROUTE = np.dtype([(name, "f8") for name in ("slurry", "carried", "slump", "settling", "lead", "change")])
 ADMITS = 0.5  # the passage from which a cell lets a pack of these grains in
 
 _THIN = 0.2  # of the greatest width. Thinner cells are flushed implicitly, and do not set the sub-step.
@@ -26,6 +27,7 @@ class Rates(NamedTuple):
     """Cells crossed per second."""
 
     fronts: float  # by changes in the slurry: a root mean square, weighted by their size
+    drift: float  # by those, at the difference between this step's flow and the last one's
     bulk: float  # by the slurry: a root mean square over its volume
     fastest: float  # in any cell that is not thin
     settling: float  # by the fastest grains, relative to the slurry
@@ -35,6 +37,7 @@ class Substep(NamedTuple):
     """One sub-step, up to the last node that proppant can reach. Amounts are per area of a cell."""
 
     dt: float
+    per_step: int  # how many there are
     cells: Array
     routes: Array
     slurry: Array  # [node, face]: the amount that crosses
@@ -68,8 +71,22 @@ def is_full(sand: Sand, sub: Substep, node: int) -> bool:
     return room(sand, sub, node) <= (1 - FULL) * sub.capacity[node]
 
 
+@inner
+def has_cake(sub: Substep, node: int) -> bool:
+    return sub.caked[node] > (1 - FULL) * sub.capacity[node]
+
+
+@inner
+def seals(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
+    """Whether the cake on a face is one grain thick or more, so that no grain gets past it."""
+    layers = 0.0
+    for k in range(materials.grains.size):
+        layers += sand.cakes[node, way, k] / materials.grains[k].diameter
+    return layers * (mesh.dx if way % 2 == EAST else mesh.dz) > sub.capacity[node]
+
+
 @kernel
-def make_routes(faces: Array, cells: Array, width: Array, materials: Materials, mesh: Mesh) -> Array:
+def make_routes(faces: Array, cells: Array, width: Array, last_flux: Array, materials: Materials, mesh: Mesh) -> Array:
     routes = np.zeros((cells.size, 2), ROUTE)
     for low in range(cells.size - mesh.stride):
         for side in (EAST, NORTH):
@@ -79,7 +96,7 @@ def make_routes(faces: Array, cells: Array, width: Array, materials: Materials, 
                 route.settling = 2 * width[low] * width[high] / ((width[low] + width[high]) * mesh.dz)
             if face.span == 0:
                 continue
-            route.slurry = face.flux / mesh.area
+            route.slurry, route.change = face.flux / mesh.area, abs(face.flux - last_flux[low, side]) / mesh.area
             route.carried = (face.flux if low < mesh.stride else face.carried) / mesh.area
             if route.settling > 0:
                 route.slump = face.mobility * 0.5 * (cells[low].slump + cells[high].slump) / mesh.area
@@ -112,7 +129,7 @@ def crossing_rates(routes: Array, cells: Array, mix: Array, pumped: float, mater
     sums = np.zeros((2, cells.size))
     _leaving(routes, cells, mix, pumped, mesh, sums)
     out, contrast = sums[0], sums[1]
-    fronts = bulk = fastest = settling = weights = volume = thin = 0.0
+    fronts = drift = bulk = fastest = settling = weights = volume = thin = 0.0
     for node in range(cells.size):
         thin = max(thin, _THIN * cells[node].width)
     for node in range(cells.size):
@@ -123,8 +140,9 @@ def crossing_rates(routes: Array, cells: Array, mix: Array, pumped: float, mater
             for k in range(materials.grains.size):
                 sinking = max(sinking, abs(settle(materials.settling, mix, node, k, 0.0, DEMAND)) / mesh.dz)
         share = cell.open_x * cell.open_z
-        rate = out[node] * (1 + routes[node, EAST].lead) / (max(cell.width, thin) * max(share, _LEAST_OPEN)) + sinking
-        weight = cell.width * share
+        gap, weight = max(cell.width, thin) * max(share, _LEAST_OPEN), cell.width * share
+        rate = out[node] * (1 + routes[node, EAST].lead) / gap + sinking
+        drift += weight * contrast[node] * ((routes[node, EAST].change + routes[node, NORTH].change) / gap) ** 2
         fronts += weight * contrast[node] * rate**2
         weights += weight * (contrast[node] + _SLIGHT_CONTRAST)
         bulk += weight * rate**2
@@ -132,4 +150,5 @@ def crossing_rates(routes: Array, cells: Array, mix: Array, pumped: float, mater
         settling = max(settling, sinking)
         if cell.width > thin:
             fastest = max(fastest, rate)
-    return Rates(np.sqrt(fronts / (weights + 1e-300)), np.sqrt(bulk / (volume + 1e-300)), fastest, settling)
+    weights, volume = weights + 1e-300, volume + 1e-300
+    return Rates(np.sqrt(fronts / weights), np.sqrt(drift / weights), np.sqrt(bulk / volume), fastest, settling)

@@ -30,10 +30,10 @@ class Moved(NamedTuple):
 class Transport:
     """The transport of one step, planned from its flow."""
 
-    def __init__(self, mesh: Mesh, materials: Materials, mix: Array, flow: Flow, pumped: Pumped) -> None:
+    def __init__(self, mesh: Mesh, materials: Materials, state: State, mix: Array, flow: Flow, pumped: Pumped) -> None:
         self._mesh, self._materials, self._mix, self._flow, self._pumped = mesh, materials, mix, flow, pumped
         self._well = pumped.proppants / (pumped.slurry or 1)
-        self._routes = make_routes(flow.faces, flow.cells, flow.width, materials, mesh)
+        self._routes = make_routes(flow.faces, flow.cells, flow.width, state.slurry_flux, materials, mesh)
         self.rates = crossing_rates(self._routes, flow.cells, mix, self._well.sum(), materials, mesh)
 
     def _passage(self, end: int) -> Array:
@@ -61,6 +61,7 @@ class Transport:
         leak = self._flow.leak[:live] / count
         return Substep(
             dt / count,
+            count,
             self._flow.cells,
             self._routes,
             slurry,
@@ -121,11 +122,10 @@ class Transport:
         count = count if end or materials.mixes else 1
         sub, crossed = self._substep(dt, count, end), np.zeros((mesh.size, 2))
         ledger = np.zeros((2, kinds + materials.grains.size))  # outflow, and leak-off
-        discharge = mesh.area / sub.dt * sub.carried[:, EAST].reshape(-1, mesh.stride).sum(axis=1)
-        stream = bedload.Stream((discharge + np.roll(discharge, 1)) / 2, fluids, ledger[0])
+        wake = bedload.Wake(fluids, ledger[0])
         first, last = state.width[:end], flow.width[:end]
         sub.capacity[:] = materials.packing_limit * last
-        screens = cake.find_screens(sand, sub, flow.faces, mesh)
+        screens = cake.find_screens(sand, sub, flow.faces, materials, mesh)
         for left in range(count - 1, -1, -1):
             sub.crossed[:] = 0
             if end:
@@ -133,6 +133,6 @@ class Transport:
                 self._move_sand(sand, sub, screens, last + (left + 1) / count * (first - last), ledger[0, kinds:])
             self._move_fluids(fluids, sub, ledger)
             if end and materials.erodes:
-                bedload.erode(sand, sub, stream, materials, mesh)
+                bedload.erode(sand, sub, wake, materials, mesh)
             crossed[:end] += sub.crossed[:end]
         return Moved(fluids, sand, crossed * (mesh.area / dt), *(ledger * mesh.area))
