@@ -15,6 +15,7 @@ from ..jit import inner, kernel
 
 Solver = Callable[[Array], Array]
 _WIDEST_BAND = 200  # rows. Beyond it SuperLU is used, whose memory grows more slowly.
+_NEAR = 2  # values that a substitution has only just written. A vector that read them would stall.
 
 
 class FivePoint(NamedTuple):
@@ -71,20 +72,32 @@ def _split(matrix: FivePoint) -> tuple[_Split, Array, int]:
 
 
 @inner
-def _eliminate(factors: Array, size: int, band: int) -> None:
-    for k in range(size):
-        factors[k, band] = inverse = 1 / factors[k, band]
-        upper = factors[k, band + 1 :]
-        for i in range(1, band + 1):
-            row, multiple = factors[k + i, band - i + 1 :], factors[k + i, band - i] * inverse
-            for j in range(band):
-                row[j] -= multiple * upper[j]
+def _eliminate(factors: Array, size: int, first: Array, second: Array) -> None:
+    """Two pivots at a time, whose rows are scaled into `first` and `second`. Unsigned indices need no checks."""
+    band, flat, one = factors.shape[1] // 2, factors.reshape(-1), np.uint64(1)
+    for k in range(0, size, 2):
+        upper, lower = factors[k, band:], factors[k + 1, band - 1 :]
+        upper[0] = 1 / upper[0]
+        between = upper[1] * upper[0]
+        lower[1] = 1 / (lower[1] - lower[0] * between)
+        for j in range(band - 1):
+            first[j] = upper[j + 2] * upper[0]
+            lower[j + 2] -= lower[0] * first[j]
+            second[j] = lower[j + 2] * lower[1]
+        for i in range(2, band + 1):
+            at = np.uint64((k + i) * (2 * band + 1) + band - i)  # column k, in row k + i
+            flat[at + one] -= flat[at] * between
+            a, b, rest = flat[at], flat[at + one], at + one + one
+            for j in range(np.uint64(band - 1)):
+                flat[rest + j] -= a * first[j] + b * second[j]
 
 
 @kernel
 def _factors(matrix: FivePoint, split: _Split, place: Array, band: int) -> Array:
     """The LU factors of what is left, by rows. The middle of each is 1/pivot, and no entry has been divided by it."""
-    factors = np.zeros((split.kept.size + band, 2 * band + 1))
+    band = max(band + 1, _NEAR)  # room for a pair of pivots
+    factors = np.zeros((split.kept.size + band + 1, 2 * band + 1))
+    factors[split.kept.size, band] = 1.0  # the last one's partner, if it has none
     for index, unknown in enumerate(split.kept):
         factors[index, band] = matrix.diagonal[unknown]
     for link in range(matrix.low.size):
@@ -99,7 +112,7 @@ def _factors(matrix: FivePoint, split: _Split, place: Array, band: int) -> Array
             one, column = np.int64(split.neighbours[index, a]), split.columns[index, a] * matrix.diagonal[unknown]
             for b in range(4):
                 factors[one, band + np.int64(split.neighbours[index, b]) - one] -= column * split.rows[index, b]
-    _eliminate(factors, split.kept.size, band)
+    _eliminate(factors, split.kept.size, np.empty(band), np.empty(band))
     return factors
 
 
@@ -114,7 +127,7 @@ def _dot(first: Array, second: Array, count: int) -> float:
 @kernel
 def _substitute(factors: Array, split: _Split, diagonal: Array, right: Array) -> Array:
     size, band, found = split.kept.size, factors.shape[1] // 2, np.empty(right.size)
-    padded = np.zeros(size + 2 * band)
+    padded, far = np.zeros(size + 2 * band), band - _NEAR
     values = padded[band:]  # a view, with zeros before it and after it
     for index, unknown in enumerate(split.kept):
         values[index] = right[unknown]
@@ -122,9 +135,12 @@ def _substitute(factors: Array, split: _Split, diagonal: Array, right: Array) ->
         for a in range(4):
             values[split.neighbours[index, a]] -= split.columns[index, a] * right[unknown]
     for k in range(size):
-        values[k] = (values[k] - _dot(factors[k], padded[k:], band)) * factors[k, band]
+        row, known = factors[k], padded[k:]
+        total = _dot(row, known, far) + _dot(row[far:], known[far:], _NEAR)
+        values[k] = (values[k] - total) * factors[k, band]
     for k in range(size - 1, -1, -1):
-        values[k] -= _dot(factors[k, band + 1 :], values[k + 1 :], band) * factors[k, band]
+        row, known = factors[k, band + 1 :], values[k + 1 :]
+        values[k] -= (_dot(row[_NEAR:], known[_NEAR:], far) + _dot(row, known, _NEAR)) * factors[k, band]
         found[split.kept[k]] = values[k]
     for index, unknown in enumerate(split.gone):
         found[unknown] = right[unknown] / diagonal[unknown]
