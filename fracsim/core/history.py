@@ -28,9 +28,10 @@ class History:
     top_reached_time: float | None = None
     bottom_reached_time: float | None = None
 
-    best_progress: float = 0.0  # of the tip, and when it last made any
-    best_time: float | None = None
+    best_time: float | None = None  # when the tip last kept up with free growth
     best_length: float | None = None
+    best_volume: float | None = None  # pumped by then
+    creeps: bool = False  # whether a screen-out has been taken back
     screened_length: float | None = None  # when cakes last held back the tip
     screen_out_time: float | None = None
     screen_out_x: float | None = None

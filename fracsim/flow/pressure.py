@@ -125,15 +125,17 @@ class _Newton:
         per_width = self._scale * (1 + self._unknowns["leak_per_opening"])
         return Storage(per_pressure, per_width, self._unknowns["compliance"].copy())
 
-    def _linearise(self) -> tuple[float, int]:
+    def _linearise(self, conductances: Array) -> tuple[float, int]:
         """Linearise the cells and the faces. Returns the error of the fluxes or of elasticity, and its node."""
         walls, links, misfit = self._walls, self._links, self._cells["misfit"]
         self._stress_norm = walls.linearise(self._cells) + 1e-300
-        storage, width = self._storage(), np.full(self._unknowns.size, walls.least_inlet)
+        self._stored = storage = self._storage()
+        width = np.full(self._unknowns.size, walls.least_inlet)
         width[1:-1] = _conducting(walls.floor + self._cells["opening"], self._old)
-        diagonal = storage.per_pressure + storage.per_width * storage.compliance + sum_conductances(links, width.size)
-        storage.compliance[1:-1] *= width[1:-1] > _DRAINING * self._old  # from here on, that of the conducting width
-        nodes = Nodes(self._unknowns["pressure"].copy(), width, storage.compliance, diagonal)
+        diagonal = storage.per_pressure + storage.per_width * storage.compliance + conductances
+        conducting = storage.compliance.copy()
+        conducting[1:-1] *= width[1:-1] > _DRAINING * self._old
+        nodes = Nodes(self._unknowns["pressure"].copy(), width, conducting, diagonal)
         count = np.sqrt(max(links.size, 1))
         typical = float(np.linalg.norm(links["flux"]) / count + self._idle + 1e-300)
         squares, worst = linearise_links(links, self._faces, nodes, typical, self._slight)
@@ -153,7 +155,7 @@ class _Newton:
         return residual
 
     def _solve_linear(self) -> None:
-        walls, unknowns, storage = self._walls, self._unknowns, self._storage()
+        walls, unknowns, storage = self._walls, self._unknowns, self._stored
         scaled = walls.width_per_factor is not None and walls.width_per_factor.any()  # not if all rest on packs
         if scaled:
             storage.per_pressure[self._anchor] += self._links["conductance"].max(initial=0) + self._scale
@@ -178,9 +180,9 @@ class _Newton:
 
     def _move_to_laws(self, linear: Array) -> tuple[float, int]:
         """Leave the `linear` solution for the laws themselves. Returns how far that is, and the worst node."""
-        cells, walls = self._cells, self._walls
-        walls.settle(cells, self._softness + sum_conductances(self._links, cells.size + 2)[1:-1] / self._scale)
-        error, node = self._linearise()
+        cells, walls, conductances = self._cells, self._walls, sum_conductances(self._links, self._unknowns.size)
+        walls.settle(cells, self._softness + conductances[1:-1] / self._scale)
+        error, node = self._linearise(conductances)
         moves = np.abs(cells["opening"] - linear["opening"]) + np.abs(cells["leak"] - linear["leak"])
         size = _CELL_TOLERANCE * max(
             (walls.floor + cells["opening"] + np.abs(cells["leak"])).max(), self._old.max(), WET
@@ -189,7 +191,7 @@ class _Newton:
 
     def iterate(self) -> tuple[Array, int]:
         """The unknowns at the solution, and the count of linear solves."""
-        (_, node), share, least = self._linearise(), 1.0, np.inf
+        (_, node), share, least = self._linearise(np.zeros(self._unknowns.size)), 1.0, np.inf
         linear, flux = self._unknowns, self._links["flux"]
         for solves in range(1, _MOST_PASSES + 1):
             self._solve_linear()

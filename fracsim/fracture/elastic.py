@@ -20,10 +20,12 @@ from .walls import FIRST_OPENING, ElasticWalls
 # The change in one step of a cell's exposure, or of its width over the widest nearby. Either moves the front by a
 # little over half a cell.
 _COLUMNS_CHANGE, _PLANE_CHANGE = 0.6, 0.3
-_MODELS: dict[str, tuple[Callable[[Rock, State, Live], Elasticity], float]] = {
-    "elastic": (Columns, _COLUMNS_CHANGE),
-    "planar": (Plane, _PLANE_CHANGE),
+_CLEAN_COLUMNS_CHANGE = 0.85  # columns need the shorter step only to date the arrival of sand
+_MODELS: dict[str, tuple[Callable[[Rock, State, Live], Elasticity], float, float]] = {
+    "elastic": (Columns, _COLUMNS_CHANGE, _CLEAN_COLUMNS_CHANGE),
+    "planar": (Plane, _PLANE_CHANGE, _PLANE_CHANGE),
 }
+_AHEAD, _CLEAN = 0.2, 1e-6  # a tip is clean if this last share of the length has less than this volume fraction
 _TIP_TRAVEL = 0.7  # columns in one step. A tip that leapt further would outrun the cake that should have stopped it.
 _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
 _FIRST_WALLS = (
@@ -37,7 +39,9 @@ class ElasticWidths:
     def __init__(self, case: Case, mesh: Mesh) -> None:
         self.mesh, self.rock = mesh, Rock(case.keys, mesh)
         self.datum, self.dry_pressure = self.rock.datum, self.rock.dry_pressure
-        self._elasticity, self._front_change = _MODELS[case.keys.fracture.model]
+        self._elasticity, self._front_change, clean = _MODELS[case.keys.fracture.model]
+        # No change can be more than 1, so a limit that the step's scale lifted above that would hold nothing.
+        self._clean_change = float(np.clip(clean / case.keys.numerics.step_scale, self._front_change, clean))
 
     def closure_stress(self, z: float) -> float:
         return self.rock.closure_stress(z)
@@ -66,11 +70,13 @@ class ElasticWidths:
         widest = max(wider.max(), after.footprint.seed)
         local = change / (ndimage.maximum_filter(self.mesh.columns(wider), 3).ravel() + _THIN * widest)
         start, end = (front.reach(self.mesh.cells(state.footprint.exposure)).max() for state in (before, after))
+        tip = np.s_[int((1 - _AHEAD) * start) :]
+        clean = self.mesh.cells(before.solids)[tip].sum() <= _CLEAN * self.mesh.cells(before.width)[tip].sum()
         return max(
             (end - start) / _TIP_TRAVEL,
             change.sum() / (after.footprint.largest + _FEW_CELLS * widest) / _VOLUME_CHANGE,
-            _typical(local) / self._front_change,
-            _typical(after.footprint.exposure - before.footprint.exposure) / self._front_change,
+            max(_typical(local), _typical(after.footprint.exposure - before.footprint.exposure))
+            / (self._clean_change if clean else self._front_change),
         )
 
     def check(self, state: State) -> None:

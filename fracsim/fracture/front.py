@@ -70,6 +70,12 @@ def extent(exposure: Array, mesh: Mesh) -> dict[str, float]:
     }
 
 
+@kernel
 def reach(exposure: Array) -> Array:
     """How many columns the front has crossed in each row."""
-    return np.maximum.accumulate(exposure[::-1]).sum(axis=0)
+    most, crossed = np.zeros(exposure.shape[1]), np.zeros(exposure.shape[1])
+    for i in range(exposure.shape[0] - 1, -1, -1):
+        for k in range(exposure.shape[1]):
+            most[k] = max(most[k], exposure[i, k])
+            crossed[k] += most[k]
+    return crossed

@@ -98,7 +98,7 @@ def _state(numbers: dict[str, Any], arrays: dict[str, Array]) -> State:
         return {name: value if value.ndim else value.item() for name, value in named.items()}
 
     parts: dict[str, Any] = {
-        "history": History(**numbers["history"]),
+        "history": History(**{name: value for name, value in numbers["history"].items() if hasattr(History, name)}),
         "sand": Sand(**part("sand.")),
         "footprint": Footprint(**part("footprint.")),
     }

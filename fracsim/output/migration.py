@@ -1,14 +1,12 @@
 """Checkpoints of earlier formats, brought to the present one. Each function takes a header and arrays one format on."""
 
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..core.flow import DRIVE
-from ..core.history import History
 
 
 def _from_1(header: dict[str, Any], arrays: dict[str, Array]) -> None:
@@ -33,8 +31,7 @@ def _from_1(header: dict[str, Any], arrays: dict[str, Array]) -> None:
         "factor": np.array(memory.get("factor", 1.0)),
     }
     arrays |= {f"footprint.{name}": value for name, value in footprint.items()}
-    known = {field.name for field in fields(History)}
-    state["history"] = {name: value for name, value in state.pop("notes").items() if name in known}
+    state["history"] = state.pop("notes")
     if arrays["injected"].any():
         state["history"] |= {"first_pumped_at": 0.0, "opened_at": 0.0}
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
+from ..core.history import History
 from ..core.mesh import EAST, WEST
 from ..core.state import State
 from . import edges, validity
@@ -15,10 +16,11 @@ _SCREENED = 0.5  # of the flow
 _BORNE = 0.1  # of the net pressure: cakes that take less of it are not what stops a tip
 _ALL_INLETS = 0.95  # of what they conduct
 _PACKED = 0.9  # of the packing limit
-_FREE_GROWTH = 0.25  # a free fracture lengthens at least as this power of the volume pumped
-_GROWN_ON = 1 / 6  # of its length: a tip that creeps on so far, with its sand, has not stopped
+_FREE_GROWTH = 0.5  # a free tip between barriers lengthens at least as this power of the volume pumped
+_LEAST_GROWTH = 0.25  # and any free tip as this, by which one that is known to creep on is judged
+_GROWN_ON = 0.2  # of its length: a tip that creeps on so far, with its sand, has not stopped
 _UNSEEN = 2.0  # columns. A cake bears little while it moves to the next cell, so a tip stays screened for so far.
-_STALL = 0.012  # the share of its length by which a screened tip falls behind
+_STALL = 0.02  # the share of its length by which a screened tip falls behind: about the step of one cell
 _NEAR_WELL = 0.1  # of the length
 _EMPTIED = 0.1  # of the volume at shut-in: given widths that hold less start up again
 _DRAINED = 0.005  # of the fracture's volume at shut-in
@@ -107,9 +109,9 @@ def _screen(simulation: Simulation, state: State) -> tuple[float, float] | None:
     return float(np.average(outermost, weights=weights)), float(np.average(mesh.z, weights=weights))
 
 
-def _note_screen_out(simulation: Simulation, state: State, place: tuple[float, float]) -> None:
+def _note_screen_out(simulation: Simulation, state: State, place: tuple[float, float], time: float | None) -> None:
     history, length = state.history, simulation.extent(state)["half_length"]
-    history.screen_out_time = state.time if history.best_time is None else history.best_time
+    history.screen_out_time = time or state.time
     history.screen_out_x, history.screen_out_z = place
     history.at_well = place[0] <= min(0.5 * length, max(_NEAR_WELL * length, 2 * simulation.mesh.dx))
 
@@ -118,31 +120,41 @@ def note_forced_screen_out(simulation: Simulation, state: State, blocked: bool) 
     """The pump has had to stop. If proppant is the cause, that is a screen-out, though no tip had time to stall."""
     place = (0.0, simulation.boundaries.well_height) if blocked else _screen(simulation, state)
     if place and state.history.screen_out_time is None:
-        _note_screen_out(simulation, state, place)
+        _note_screen_out(simulation, state, place, state.history.best_time)
 
 
-def _watch_tip(simulation: Simulation, state: State, length: float) -> None:
-    """A screen-out is dated to when the tip ceased to grow freely, with cakes across most of its flow.
+def _lag(history: History, state: State, length: float) -> float:
+    """The share of its length by which a tip has fallen behind free growth, since it last kept up with that."""
+    if not (history.best_volume and history.best_length):
+        return 0.0
+    power = _LEAST_GROWTH if history.creeps else _FREE_GROWTH
+    return float(np.log(history.best_length / length) + power * np.log(state.injected.sum() / history.best_volume))
 
-    It is noted once the length has fallen well behind. It is taken back if the tip makes that ground up, or creeps far
-    on, with the sand close behind it. Filtrate that runs on ahead of a pack does not count.
+
+def _watch_tip(simulation: Simulation, before: State, after: State, length: float) -> None:
+    """A tip has screened out once it has fallen behind free growth, with cakes across most of its flow.
+
+    That is taken back if it makes the ground up, or creeps far on, with the sand close behind it. Filtrate that runs on
+    ahead of a pack does not count. A screen-out in the inlets is dated to when they were last open.
     """
-    history, dx, place = state.history, simulation.mesh.dx, _screen(simulation, state)
-    progress = length / state.injected.sum() ** _FREE_GROWTH
+    history, place = after.history, _screen(simulation, after)
+    lag = _lag(history, after, length)
     if history.screen_out_time is not None:
-        goes_on = progress > history.best_progress or length > (1 + _GROWN_ON) * (history.best_length or length)
-        only_filtrate = place and place[0] < (1 - _TIP_ZONE) * length
-        if history.at_well or only_filtrate or not (history.best_progress and goes_on):
+        goes_on = history.best_length and (lag < 0 or length > (1 + _GROWN_ON) * history.best_length)
+        if history.at_well or not goes_on or (place and place[0] < (1 - _TIP_ZONE) * length):
             return
         history.screen_out_time = history.screen_out_x = history.screen_out_z = None
-        history.best_progress = 0.0
+        history.creeps, lag = True, 0.0
     if place:
         history.screened_length = length
-    free = history.screened_length is None or length > history.screened_length + _UNSEEN * dx
-    if free or (progress >= history.best_progress and not (place and place[0] == 0)):
-        history.best_progress, history.best_time, history.best_length = progress, state.time, length
-    elif place and length * (history.best_progress / progress - 1) > max(_STALL * length, 0.5 * dx):
-        _note_screen_out(simulation, state, place)
+    free = history.screened_length is None or length > history.screened_length + _UNSEEN * simulation.mesh.dx
+    at_inlets = place and place[0] == 0
+    if free or not history.best_length or (lag <= 0 and not at_inlets):
+        history.best_time, history.best_length, history.best_volume = after.time, length, float(after.injected.sum())
+    elif place and lag > _STALL:
+        lags = [_lag(history, before, simulation.extent(before)["half_length"]), lag]
+        time = history.best_time if at_inlets else float(np.interp(_STALL, lags, [before.time, after.time]))
+        _note_screen_out(simulation, after, place, time)
 
 
 def _watch_closure(simulation: Simulation, before: State, after: State) -> None:
@@ -168,7 +180,8 @@ def observe(simulation: Simulation, before: State, after: State) -> None:
     history, pumped = after.history, after.injected - before.injected
     edges.watch(simulation, before, after)
     if not pumped.any():
-        history.best_progress, history.screened_length = 0.0, None  # a later injection is watched afresh
+        history.best_length = history.screened_length = None  # a later injection is watched afresh
+        history.creeps = False
         if history.held_at_shut_in is None:
             history.held_at_shut_in = float(before.width.sum())
         if simulation.elastic and history.closure_time is None and after.injected.any():
@@ -187,4 +200,4 @@ def observe(simulation: Simulation, before: State, after: State) -> None:
     length = simulation.extent(after)["half_length"]
     validity.tally(simulation, after, simulation.pumped(before, after.time), after.time - before.time, length)
     if simulation.elastic and after.solids.any() and length > 0:
-        _watch_tip(simulation, after, length)
+        _watch_tip(simulation, before, after, length)

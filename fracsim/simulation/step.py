@@ -1,5 +1,6 @@
 """One step of a given length: an implicit pressure, then explicit transport."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..core.flow import DRIVE, Flow, Injection
 from ..core.materials import build_materials
 from ..core.mesh import Mesh, build_mesh
 from ..core.state import Footprint, Sand, State
-from ..core.widths import WidthModel
+from ..core.widths import WET, WidthModel
 from ..errors import RunError
 from ..flow.boundaries import Boundaries
 from ..flow.pressure import PressureSolver
@@ -65,6 +66,7 @@ class Simulation:
         self.solver = PressureSolver(self.mesh, self.materials, self.boundaries, keys.numerics)
         self.breaking, self.tubing = Breaking(keys), Tubing(case)
         self.hydraulics = Hydraulics(case, self.tubing) if keys.well else None
+        self.last_step: Step | None = None  # whose flow the solver still holds, for the frames within it
 
     def initial_state(self) -> State:
         mesh, keys, materials, width = self.mesh, self.case.keys, self.materials, self.model.start()
@@ -168,15 +170,18 @@ class Step:
         dry_mix = pumped.fluids / pumped.fluids.sum() if pumped.slurry > 0 else np.eye(materials.fluids.size)[0]
         self._fluids = simulation.breaking.after(state.fluids, self._dt / 2)  # the other half is after the transport
         walls = simulation.model.begin(state, injection, floor)
-        mix = mix_fluids(self._fluids, materials.fluids, dry_mix)
-        flow = simulation.solver.solve(state, walls, mix, injection)
+        self._mix = mix_fluids(self._fluids, materials.fluids, dry_mix)
+        simulation.last_step = None
+        flow = simulation.solver.solve(state, walls, self._mix, injection)
         flow = flow._replace(width=np.maximum(flow.width, floor))
-        self._transport = Transport(simulation.mesh, materials, state, mix, flow, pumped)
-        self._after = self._with_flow(flow, end, walls.finish(flow))
+        self._set_flow(flow, end, walls.finish(flow))
+        simulation.last_step = self
 
-    def _with_flow(self, flow: Flow, end: float, footprint: Footprint) -> State:
-        before, history = self._before, self._before.history
-        return replace(
+    def _set_flow(self, flow: Flow, end: float, footprint: Footprint) -> None:
+        simulation, before, history = self._simulation, self._before, self._before.history
+        self._flow = flow
+        self._transport = Transport(simulation.mesh, simulation.materials, before, self._mix, flow, self._pumped)
+        self._after = replace(
             before,
             time=end,
             width=flow.width,
@@ -190,6 +195,33 @@ class Step:
             injected=before.injected + np.concatenate(self._pumped),
             history=replace(history, steps=history.steps + 1, linear_solves=history.linear_solves + flow.solves),
         )
+
+    def joins(self, before: State, after: State) -> bool:
+        return before is self._before and after.time == self._after.time
+
+    def part(self, end: float) -> "Step":
+        """The first part of this step, on the same flow. Widths and pressures go linearly with the volume pumped."""
+        part, before, flow, footprint = copy(self), self._before, self._flow, self._after.footprint
+        part._pumped = self._simulation.pumped(before, end)
+        share = part._pumped.slurry / self._pumped.slurry if self._pumped.slurry else (end - before.time) / self._dt
+        part._dt = share * self._dt
+        part._fluids = self._simulation.breaking.after(before.fluids, part._dt / 2)
+
+        def between(first: Values, last: Values) -> Values:
+            return first + share * (last - first)
+
+        # A shut cell's pressure is only a device.
+        first = np.where(before.width > WET, before.pressure, flow.pressure)
+        flow = flow._replace(
+            pressure=between(first, np.where(flow.width > WET, flow.pressure, first)),
+            well_pressure=between(before.well_pressure, flow.well_pressure),
+            width=between(before.width, flow.width),
+            leak=share * flow.leak,
+        )
+        exposure = between(before.footprint.exposure, footprint.exposure)
+        factor = between(before.footprint.factor, footprint.factor)
+        part._set_flow(flow, end, replace(footprint, exposure=exposure, factor=factor))
+        return part
 
     def excess(self) -> float:
         """Its length over the length that it should have had."""

@@ -1,5 +1,6 @@
 """Choose the steps. They land on the ends of stages, and take no notice of the frames."""
 
+from contextlib import suppress
 from dataclasses import replace
 from math import ceil
 
@@ -22,6 +23,7 @@ _FIRST_STEP, _LONGEST_STEP = 1 / 256, 1 / 16  # of the stage
 _LONGEST_LATER = 0.05  # of the job's age, where that is more
 _LEAST_STEP = 1e-4  # of the job's age. No shorter step is asked for, since some changes are sudden however short it is.
 _DRAINING = 0.3  # of the free volume, in a step before closure. So the steps shorten towards it, and date it well.
+_SHORT = 0.05  # of the time since the stage began
 _ROUNDING = 1e-12  # of a time
 _PRESSURE_MARGIN = 0.01  # of the net pressure at the limit: how far the step that stops the pump may pass it
 _MOST_APPROACHES = 4  # to that limit
@@ -144,10 +146,20 @@ def advance(simulation: Simulation, state: State) -> State:
 
 
 def within(simulation: Simulation, before: State, after: State, time: float) -> State:
-    """The state at a time within the step between these two, by a step of its own. The run does not go on from it."""
+    """The state at a time within the step between these two. The run does not go on from it.
+
+    It is a part of that step, if the step is short. A long one, or the first at a new rate, would draw a straight line
+    where the pressure has a curve. So there it is a step of its own.
+    """
+    if time >= after.time * (1 - _ROUNDING):
+        return replace(after, time=time)
+    began = max(_stage(simulation, before.time)[0], before.history.pump_stop_time or 0.0)
+    step, age = simulation.last_step, before.time - began
+    if step and step.joins(before, after) and after.time - before.time <= _SHORT * age:
+        with suppress(InletBlocked):
+            return replace(step.part(time).finish(), history=after.history)
     guess = replace(before.footprint, growth=after.footprint.growth)
     state = replace(before, history=after.history, footprint=guess, slurry_flux=after.slurry_flux)
-    state = after if time >= after.time * (1 - _ROUNDING) else state
     while state.time < time * (1 - _ROUNDING):
         state = _take(simulation, state, time, time - state.time)
     return replace(state, time=time)
