@@ -16,7 +16,7 @@ from ..errors import RunError
 from ..output.variables import FORMAT_VERSION
 from ..paths import plain_text
 from . import edges, production, validity
-from .propped import pack_permeabilities, propped_sizes
+from .propped import propped_sizes
 from .step import Simulation
 
 Frame = dict[str, Any]
@@ -92,7 +92,7 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
     if phi.max() > limit * (1 + 1e-9):
         raise RunError(f"the proppant exceeds its packing limit at t = {state.time:.6g} s; this is a fault of fracsim")
     phi = np.minimum(phi, limit)  # rounding alone
-    permeability, embedment = pack_permeabilities(simulation.case.keys), simulation.case.keys.rock.embedment
+    permeability, embedment = simulation.permeabilities, simulation.case.keys.rock.embedment
     pack = solids / limit * (each @ (1 / grains["diameter"]) >= limit)
     fields = {
         "concentration": phi,

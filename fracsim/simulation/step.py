@@ -22,6 +22,7 @@ from ..transport.breaking import Breaking
 from ..transport.step import Transport
 from ..well.hydraulics import Hydraulics, Losses
 from ..well.tubing import Tubing
+from .propped import pack_permeabilities
 
 # Cells that may be crossed in one step: by the fronts in the slurry, and by the slurry as a whole.
 _FRONT_COURANT = 1.5
@@ -66,6 +67,7 @@ class Simulation:
         self.solver = PressureSolver(self.mesh, self.materials, self.boundaries, keys.numerics)
         self.breaking, self.tubing = Breaking(keys), Tubing(case)
         self.hydraulics = Hydraulics(case, self.tubing) if keys.well else None
+        self.permeabilities = pack_permeabilities(keys)
         self.last_step: Step | None = None  # whose flow the solver still holds, for the frames within it
 
     def initial_state(self) -> State:

@@ -96,7 +96,7 @@ def _crumble(sand: Sand, sub: Substep, node: int, way: int, materials: Materials
     """Over one step, let a cake's face fall back at the speed at which its grains settle, and that of any backflow."""
     held, size = total(sand.cakes[node], way), mesh.dx if way % 2 == EAST else mesh.dz
     washed = materials.packing_limit * max(-_onward(sub.slurry, node, way, mesh.stride), 0.0)
-    for k in range(materials.grains.size if held > 0 else 0):
+    for k in range(materials.grains.size):
         fallen = sub.capacity[node] * abs(settle(materials.settling, sub.mix, node, k, 0.0, DEMAND)) * sub.dt / size
         _lay(sand, sub, node, way, k, -sand.cakes[node, way, k] * min(sub.per_step * (fallen + washed) / held, 1.0))
 
@@ -165,11 +165,14 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
             owner, side, _ = _owner(node, way, stride)
             flux = _onward(sub.slurry, node, way, stride) * mesh.area / sub.dt
             strong = flux != 0 and _seepage(sub.cells[node], faces[owner, side], abs(flux)) > _HOLDS
-            free = seals(sand, sub, node, way, materials, mesh) and _is_free(sand, sub, node, way, materials, mesh)
-            screen.pressed[way] = flux > 0 and (strong or free)  # the least flow takes a free one on
+            screen.pressed[way] = flux > 0 and strong
+            if total(sand.cakes[node], way) > 0 and not screen.pressed[way]:
+                whole = flux > 0 and seals(sand, sub, node, way, materials, mesh)
+                if whole and _is_free(sand, sub, node, way, materials, mesh):  # the least flow takes it on
+                    screen.pressed[way] = True
+                else:
+                    _crumble(sand, sub, node, way, materials, mesh)
             pressed |= screen.pressed[way] > 0
-            if not screen.pressed[way]:
-                _crumble(sand, sub, node, way, materials, mesh)
             if way == SOUTH and strong and flux < 0:
                 _loosen_bed(sand, node)
         if sub.cells[node].fluidity < JAMMED:
