@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import SMALL_FRAC, SMALL_SLOT, cli
+from helpers import SMALL_FRAC, SMALL_SLOT, assert_sound, cli
 from matplotlib.figure import Figure
 
 from fracsim import RunError
@@ -113,6 +113,17 @@ def test_the_step_does_not_decide_how_far_a_screened_tip_creeps(model):
     usual, short = (run("hybrid_job", fracture__model=model, numerics__step_scale=scale) for scale in (1, 0.3))
     assert short.attrs["screen_out_time"] == pytest.approx(usual.attrs["screen_out_time"], rel=0.05)
     assert float(short.half_length.sel(time=1920)) == pytest.approx(float(usual.half_length.sel(time=1920)), rel=0.05)
+
+
+@pytest.mark.parametrize("case", [SMALL_SLOT, SMALL_FRAC], ids=["slot", "elastic"])
+def test_a_frame_within_a_step_holds_what_the_ramps_have_pumped(run, case):
+    rate = 1e-3 if case is SMALL_SLOT else 0.04
+    stages = [{"duration": 300, "rate": rate}, {"duration": 300, "rate": [rate, 2 * rate], "concentration": [0, 0.06]}]
+    result = run(case, schedule=stages, output__interval=1.5, numerics__max_step=5)
+    assert_sound(result)
+    share = (result.time.sel(time=slice(300, None)) - 300) / 300
+    expected = 300 * rate * 0.06 * (share**2 / 2 + share**3 / 3)
+    np.testing.assert_allclose(result.injected_proppant.sel(time=share.time), expected, rtol=1e-9, atol=1e-15)
 
 
 def test_bed_load_does_not_run_ahead_of_the_slurry():

@@ -44,13 +44,14 @@ them. `elastic` is left out for the frac-packs, the shale and the field job, whi
 
 The misses that are understood:
 
-- In `hybrid_job` and `slickwater`, sand seals the lower part of the tip, while the clear layer that settling leaves at
-  the top just manages to feed it. Coarse cells mix sand into that layer. The thresholds that
-  [hold a pack](model.md#packs) were chosen with this table in view, and small changes to them move such jobs by 10% or
-  more.
-- `weak_barriers` runs away in height as `elastic`, and warns of that.
-- `jobs/frac_pack` screens out within 12 columns. On the finer grid its pump stops 5% sooner, with 11% less sand.
+- `slickwater` has five rows across its zone, and warns of that. When it breaks through the barrier above depends on
+  those rows, and so does how far its screened tip creeps.
+- As `elastic`, both it and `weak_barriers` run away in height, and warn of that.
+- `jobs/frac_pack` screens out within 12 columns. Its closure is the slow end of a drain through a thick pack.
 - `layer_stress` has six rows across its fracture, and cells of even width overstate a height by half a row.
+
+Where fine sand seals a moving tip, as in `hybrid_job` and `shale`, the tip can break out for a few cells. So other
+grids and steps than these can move such a job by up to 10%.
 
 """
 

@@ -42,7 +42,7 @@ class Walls(Protocol):
     def start(self, cells: Array) -> None:
         """Guess the openings, and give the cells the pressures that suit them."""
 
-    def settle(self, cells: Array, drain: Array) -> None:
+    def relax(self, cells: Array, drain: Array) -> None:
         """Move each cell onto its own law. A rise of its pressure drives out `drain` times as much."""
 
     def linearise(self, cells: Array) -> float:

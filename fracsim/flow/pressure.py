@@ -181,7 +181,7 @@ class _Newton:
     def _move_to_laws(self, linear: Array) -> tuple[float, int]:
         """Leave the `linear` solution for the laws themselves. Returns how far that is, and the worst node."""
         cells, walls, conductances = self._cells, self._walls, sum_conductances(self._links, self._unknowns.size)
-        walls.settle(cells, self._softness + conductances[1:-1] / self._scale)
+        walls.relax(cells, self._softness + conductances[1:-1] / self._scale)
         error, node = self._linearise(conductances)
         moves = np.abs(cells["opening"] - linear["opening"]) + np.abs(cells["leak"] - linear["leak"])
         size = _CELL_TOLERANCE * max(

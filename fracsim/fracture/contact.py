@@ -113,7 +113,7 @@ def _opening_for(wall: Record, volume: float, closing: float, drain: float) -> f
 
 
 @kernel
-def settle(walls: Array, cells: Array, stress: Array, drain: Array) -> None:
+def relax(walls: Array, cells: Array, stress: Array, drain: Array) -> None:
     """Move each cell from where the linear solve left it onto its own law, with its neighbours held.
 
     `stress` is σ + C∗w. The cell keeps its volume balance, in which a rise of its pressure drives out `drain` times

@@ -135,7 +135,7 @@ class GivenWalls:
         if self.width_per_factor is not None:
             self.width_per_factor = self._given * (self._factor * self._given >= self.floor)
 
-    def settle(self, cells: Array, drain: Array) -> None:
+    def relax(self, cells: Array, drain: Array) -> None:
         """Take the factor that the linear solve found, and let the packs hold the cells that it would crush."""
         if self.width_per_factor is not None and self.width_per_factor.any():
             shape = self.width_per_factor

@@ -102,8 +102,8 @@ class ElasticWalls:
             cells["opening"] = FIRST_OPENING * self.least_inlet * notch
         contact.start(self._walls, cells, self._closing(cells))
 
-    def settle(self, cells: Array, drain: Array) -> None:
-        contact.settle(self._walls, cells, self._closing(cells), drain)
+    def relax(self, cells: Array, drain: Array) -> None:
+        contact.relax(self._walls, cells, self._closing(cells), drain)
 
     def linearise(self, cells: Array) -> float:
         closing = self._closing(cells)

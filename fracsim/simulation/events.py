@@ -93,7 +93,7 @@ def inlets_are_screened(simulation: Simulation, state: State) -> bool:
     return bool(weights @ stuck > _ALL_INLETS * weights.sum())
 
 
-def _screen(simulation: Simulation, state: State) -> tuple[float, float] | None:
+def _stopped_at(simulation: Simulation, state: State) -> tuple[float, float] | None:
     """Where cakes hold back most of the flow to the lateral tip, if they do."""
     mesh, width = simulation.mesh, simulation.mesh.cells(state.width)
     if inlets_are_screened(simulation, state):
@@ -118,7 +118,7 @@ def _note_screen_out(simulation: Simulation, state: State, place: tuple[float, f
 
 def note_forced_screen_out(simulation: Simulation, state: State, blocked: bool) -> None:
     """The pump has had to stop. If proppant is the cause, that is a screen-out, though no tip had time to stall."""
-    place = (0.0, simulation.boundaries.well_height) if blocked else _screen(simulation, state)
+    place = (0.0, simulation.boundaries.well_height) if blocked else _stopped_at(simulation, state)
     if place and state.history.screen_out_time is None:
         _note_screen_out(simulation, state, place, state.history.best_time)
 
@@ -137,7 +137,7 @@ def _watch_tip(simulation: Simulation, before: State, after: State, length: floa
     That is taken back if it makes the ground up, or creeps far on, with the sand close behind it. Filtrate that runs on
     ahead of a pack does not count. A screen-out in the inlets is dated to when they were last open.
     """
-    history, place = after.history, _screen(simulation, after)
+    history, place = after.history, _stopped_at(simulation, after)
     lag = _lag(history, after, length)
     if history.screen_out_time is not None:
         goes_on = history.best_length and (lag < 0 or length > (1 + _GROWN_ON) * history.best_length)

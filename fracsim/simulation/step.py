@@ -56,7 +56,7 @@ def _squeeze(state: State, width: Array) -> float:
 
 
 class Simulation:
-    """The parts of a case's solver. All that passes from step to step is in the State, and none of it here."""
+    """The parts of a case's solver. All that passes from step to step is in the State; here is only scratch space."""
 
     def __init__(self, case: Case) -> None:
         self.case, keys = case, case.keys

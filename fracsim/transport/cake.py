@@ -1,7 +1,7 @@
 """Filter cakes: proppant that the flow presses against a face which it cannot cross.
 
 A few centimetres of pack stop a tip, a pinch or a perforation, which is far less than a cell. So the grains that such a
-face strains out are kept apart from the cell's slurry, as a cake on that face, which resists the flow in series. The
+face filters out are kept apart from the cell's slurry, as a cake on that face, which resists the flow in series. The
 cake moves on when the cell ahead has opened and has room, and crumbles when the flow no longer presses it.
 
 A cake on the west face of the first column stands in the inlet, and is pressed by the flow that enters.
@@ -193,7 +193,7 @@ def seal(moved: Array, screens: Array, sand: Sand, sub: Substep, materials: Mate
 
 
 @inner
-def _strained(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> float:
+def _filtered(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> float:
     """The slurry that leaves its grains of one kind on a face."""
     node, other = screen.node, _beyond(screen.node, way, mesh.stride)
     if not (screen.pressed[way] and mesh.real[other]):
@@ -205,7 +205,7 @@ def _strained(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materi
 
 
 @kernel
-def strain(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
+def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """Lay on each screened face the grains of the slurry whose fluid has gone through it.
 
     `values` are the volume fractions of `proppant.face_values`. That at a face, over the cell's mean, tells how far a
@@ -221,7 +221,7 @@ def strain(screens: Array, values: Array, sand: Sand, sub: Substep, materials: M
                 ends = values[node, way % 2, 0, k] + values[node, way % 2, 1, k]
                 arrived = min(2 * values[node, way % 2, int(way < WEST), k] / ends, 1.0) if ends > 0 else 1.0
                 filtrate[way] = (
-                    materials.packing_limit * arrived * _strained(screen, way, k, sand, sub, materials, mesh)
+                    materials.packing_limit * arrived * _filtered(screen, way, k, sand, sub, materials, mesh)
                 )
             # Grains and room are used up in the same ratio, which leaves the rest of the slurry as dilute as it was.
             share = sand.suspended[node, k] / max(free + filtrate[0] + filtrate[1] + filtrate[2] + filtrate[3], 1e-300)
@@ -230,7 +230,7 @@ def strain(screens: Array, values: Array, sand: Sand, sub: Substep, materials: M
 
 
 @kernel
-def strain_at_inlets(entered: Array, sand: Sand, sub: Substep, stride: int) -> None:
+def grow_at_inlets(entered: Array, sand: Sand, sub: Substep, stride: int) -> None:
     """Keep in each inlet the grains that have `entered` a cell too narrow for them, given as [row, proppant]."""
     for row in range(entered.shape[0]):
         for k in range(entered.shape[1]):

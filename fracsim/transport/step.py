@@ -98,8 +98,8 @@ class Transport:
         if self._well.any():
             self._share_out(moved, sand.suspended, sub.capacity - packs, sub.slurry[mesh.well, EAST])
         proppant.apply_amounts(moved, sand.suspended, mesh, sub.crossed, outflow)
-        cake.strain_at_inlets(moved[mesh.well, EAST], sand, sub, mesh.stride)
-        cake.strain(screens, values, sand, sub, materials, mesh)
+        cake.grow_at_inlets(moved[mesh.well, EAST], sand, sub, mesh.stride)
+        cake.grow(screens, values, sand, sub, materials, mesh)
         cake.push(screens, sand, sub, materials, mesh)
         bed.deposit(sand, sub, materials, mesh)
 
