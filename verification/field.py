@@ -39,8 +39,8 @@ def tip_sand(figure, columns=(80, 160, 320)):
     has no cakes, and resolves the pack by 2,560 columns instead: it screens out at 1,030 s, and ends 308 m long. It
     is from fracsim 0.1.0.
 
-    No constant of the cakes was chosen on this job. **The lag of 2% that dates a screen-out was chosen with it in
-    view:** the tip begins to slow 6% earlier.
+    This job was among those on which the cake's rules were compared. **The lag of 2% that dates a screen-out was
+    chosen with it in view:** the tip begins to slow 6% earlier.
     """
     ax, measures = figure.subplots(), []
     for nx in columns:
