@@ -33,6 +33,7 @@ _SLIGHT = 0.1  # of the error: smaller fluxes meet a smoothed law, so that yield
 _CELL_TOLERANCE = 5.0  # for the worst cell, over that for the root mean squares
 _LINEAR_TOLERANCE = 0.3  # of what the step is allowed
 _BALANCED = 1e-11  # of the volume that the job has handled
+_ROUNDING = 1e-14  # of a pack's width: a scaled width that just rests on it can come out so much less
 _SOFTNESS = 1e-17  # 1/Pa: damps the change of pressure in a pocket that nothing else holds
 _LEAST_SOFT_WIDTH = 1e-4  # m
 _DRAINING = 0.5  # of its old width: the least with which a cell conducts, so that one that closes can drain
@@ -176,7 +177,8 @@ class _Newton:
     def _is_admissible(self) -> bool:
         """Whether the linear solution could be kept: it balances, crushes no pack, and sends nothing up the well."""
         balanced = np.abs(self.volume_residual()).sum() <= self._unbalanced
-        return bool(balanced and self._cells["opening"].min() >= 0 and (self._links["flux"][self._inlets] >= 0).all())
+        whole = (self._cells["opening"] >= -_ROUNDING * self._walls.floor).all()
+        return bool(balanced and whole and (self._links["flux"][self._inlets] >= 0).all())
 
     def _move_to_laws(self, linear: Array) -> tuple[float, int]:
         """Leave the `linear` solution for the laws themselves. Returns how far that is, and the worst node."""
