@@ -9,6 +9,7 @@ from .flow import Flow, Injection
 from .state import Footprint, State
 
 WET = 1e-7  # m. A cell that is narrower than this is shut.
+FRONT = 0.5  # the exposure at the front
 
 # A cell in a pass of Newton's method. Amounts are per area, and over the step.
 RESPONSE = np.dtype(

@@ -4,8 +4,7 @@ import numpy as np
 from contourpy import FillType, contour_generator
 
 from ..arrays import Array
-
-FRONT = 0.5  # the value of `wetted` at the front of a growing fracture
+from ..core.widths import FRONT
 
 
 def cell_edges(inside: Array, dx: float, dz: float) -> list[Array]:

@@ -3,11 +3,11 @@
 from ..case.schema import Keys
 from ..core.history import History
 from ..core.state import State
+from ..core.widths import FRONT
 from ..display import show
 from .step import Simulation
 
 TIMES = {"top": "top_reached_time", "bottom": "bottom_reached_time"}
-_FRONT = 0.5  # the exposure at the front
 _TOUCH = 1e-6  # of the height, so that 100 ft touches the top of 30.48 m
 _MENDS = {  # with heights, and with depths
     "top": ("Raise grid.height", "Give a shallower grid.top and a larger grid.height"),
@@ -24,8 +24,8 @@ def watch(simulation: Simulation, before: State, after: State) -> None:
     gaps = {"top": height - max(inlet.end for inlet in inlets), "bottom": min(inlet.start for inlet in inlets)}
     for edge, row in (("top", -1), ("bottom", 0)):
         was, now = (mesh.cells(state.footprint.exposure)[:, row].max() for state in (before, after))
-        if gaps[edge] > _TOUCH * height and was <= _FRONT < now:
-            setattr(after.history, TIMES[edge], before.time + (after.time - before.time) * (_FRONT - was) / (now - was))
+        if gaps[edge] > _TOUCH * height and was <= FRONT < now:
+            setattr(after.history, TIMES[edge], before.time + (after.time - before.time) * (FRONT - was) / (now - was))
 
 
 def warnings(keys: Keys, history: History) -> list[str]:

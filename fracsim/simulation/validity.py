@@ -7,6 +7,7 @@ from ..case.gridchoice import Extent
 from ..case.pump import Pumped
 from ..core.mesh import EAST
 from ..core.state import State
+from ..core.widths import FRONT
 from ..physics import regime
 from ..physics.erosion import LAMINAR_REYNOLDS
 from ..physics.fit import LAST_GRAVITY_NUMBER
@@ -48,7 +49,7 @@ def _runs_away(simulation: Simulation, state: State) -> bool:
 def _breaks_through(simulation: Simulation, state: State) -> bool:
     """Beyond a barrier, in weaker rock, a column needs less pressure as it grows. So each robs its neighbours."""
     mesh, model, height = simulation.mesh, simulation.model, simulation.boundaries.well_height
-    stress, reached = mesh.cells(model.stress_field())[0], mesh.cells(state.footprint.exposure).max(axis=0) > 0.5
+    stress, reached = mesh.cells(model.stress_field())[0], mesh.cells(state.footprint.exposure).max(axis=0) > FRONT
     closure = simulation.boundaries.offset(height) + model.closure_stress(height)
     net = (state.history.peak_well_pressure or np.inf) - closure
     row = int(np.where(mesh.span[mesh.well, EAST] > 0, stress, np.inf).argmin())
