@@ -181,6 +181,19 @@ def test_a_cake_at_a_pinch_resists_by_its_own_thickness(run, tmp_path):
         assert rise == pytest.approx(0.05 * 0.1 * thickness / permeability, rel=0.03)
 
 
+def test_walls_that_close_faster_than_a_cake_grows_leave_none(run, tmp_path):
+    """The bridging width runs up this slot at 3.5 m/s, and a cake would grow at 0.1. So the fluid meets no dam."""
+    x, time = np.arange(0.125, 10, 0.25), [0, 120, 140]
+    width = np.reshape([3e-3, 3e-3, 1.6e-3], (3, 1, 1)) - 2e-5 * x
+    xr.Dataset({"width": (("time", "z", "x"), width)}, {"time": time, "z": [1], "x": x}).to_netcdf(tmp_path / "w.nc")
+    schedule = [{"duration": 120, "rate": 1e-3, "concentration": 0.1}, {"duration": 20, "rate": 0}]
+    walls = {"fracture": {"model": "prescribed", "file": "w.nc"}, "outlets": [{"side": "right"}]}
+    end = run(SMALL_SLOT | walls, schedule=schedule, physics__gravity=0, grid__nx=40, grid__nz=1).isel(time=-1, z=0)
+    sand, drops = end.proppant_mass_per_area[:-2], -end.pressure.diff("x")
+    assert abs(sand.diff("x", 2)).max() < 0.01 * sand.mean()
+    assert (drops.diff("x") > 0).all()  # as the flux that is squeezed out adds up
+
+
 def test_erosion_has_the_wall_stress_of_the_flow_that_is_there():
     weight, width, diameter = 1650 * 9.81, 5e-3, 6e-4
 

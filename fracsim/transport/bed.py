@@ -14,7 +14,7 @@ from ..core.mesh import NORTH, Mesh
 from ..core.state import Sand
 from ..jit import inner, kernel
 from .proppant import TRACE
-from .routes import ADMITS, Substep, is_full, room, total
+from .routes import ADMITS, Substep, is_full, overtaken, room, total
 
 _PASSES = 4  # of the implicit deposit
 _LEAST_GAP = 1e-3  # of a cell, or of its gap at the start of a sub-step
@@ -87,6 +87,8 @@ def _settle_onto(sand: Sand, sub: Substep, node: int, laid: Array, materials: Ma
         amount += laid[k]
     # In the sub-step that fills the cell below, some have fallen into that. Counted twice, they would roughen the bank.
     due = amount + min(sub.crossed[node - 1, NORTH], 0.0)
+    if total(sand.settled, node) <= 0 and not is_full(sand, sub, node - 1):
+        due -= overtaken(sub, node, node - 1)
     share = min(_spare(sand, sub, node), due) / amount if due > 0 else 0.0
     for k in range(laid.size):
         sand.suspended[node, k] -= share * laid[k]

@@ -15,7 +15,7 @@ from ..core.materials import DEMAND, Materials, settle
 from ..core.mesh import EAST, SOUTH, WEST, Mesh
 from ..core.state import Sand
 from ..jit import inner, kernel
-from .routes import ADMITS, Substep, has_cake, is_full, room, seals, total
+from .routes import ADMITS, NO_GAP, Substep, has_cake, is_full, overtaken, room, seals, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
 _RESOLVED = 0.5  # of a cell: from here on a cake is a pack, on which the walls rest
@@ -201,7 +201,8 @@ def _filtered(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materi
     flux = _onward(sub.slurry, node, way, mesh.stride)
     if seals(sand, sub, node, way, materials, mesh) or _is_solid(sand, sub, other):
         return flux
-    return flux * max(1 - sub.passage[other, k] / ADMITS, 0.0)
+    per_pack = max(room(sand, sub, node), 0.0) / (materials.packing_limit * max(total(sand.suspended, node), NO_GAP))
+    return max(flux * (1 - sub.passage[other, k] / ADMITS) - per_pack * overtaken(sub, node, other), 0.0)
 
 
 @kernel

@@ -13,10 +13,9 @@ from ..core.materials import DEMAND, SPEED, SUPPLY, Materials, settle
 from ..core.mesh import EAST, NORTH, Mesh
 from ..jit import inner, kernel
 from .advection import flush, foot_slope, leaving, limited_slope
-from .routes import Substep
+from .routes import NO_GAP, Substep
 
 TRACE = 1e-14  # a volume fraction that is left where it is
-_NO_GAP = 1e-30  # m. A shut cell's width dwindles with its trace of sand, and a ratio to less could overflow
 _STRICT_AFTER = 200  # cuts of one cell. Only proppant that circles through full cells needs so many
 
 
@@ -36,7 +35,7 @@ def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, mater
     phi, groups, total = np.zeros((size, count)), np.zeros((size, count)), np.zeros(size)
     sloped, fast, found = np.zeros(size, np.bool_), np.empty(size, np.int64), 0
     for node in range(size):
-        if mesh.real[node] and gap[node] > _NO_GAP:
+        if mesh.real[node] and gap[node] > NO_GAP:
             for k in range(count):
                 phi[node, k] = min(max(suspended[node, k], 0.0) / gap[node], limit)
                 groups[node, materials.grains[k].twin] += phi[node, k]

@@ -15,6 +15,7 @@ from ..jit import inner, kernel
 # the slurry's change since the last step.
 ROUTE = np.dtype([(name, "f8") for name in ("slurry", "carried", "slump", "settling", "lead", "change")])
 ADMITS = 0.5  # the passage from which a cell lets a pack of these grains in
+NO_GAP = 1e-30  # m. A shut cell's width dwindles with its trace of sand, and a ratio to less could overflow
 
 _THIN = 0.2  # of the greatest width. Thinner cells are flushed implicitly, and do not set the sub-step.
 _LEAST_OPEN = 0.5  # nor does the gap over a bed, where it is less than this share of the cell
@@ -43,6 +44,7 @@ class Substep(NamedTuple):
     slurry: Array  # [node, face]: the amount that crosses
     carried: Array  # the part of it that flows without slip
     leak: Array
+    closing: Array  # the capacity that a cell loses as its walls close
     mix: Array  # [node, fluid]
     passage: Array  # [node, proppant]: 0 where it bridges, and 1 where it passes freely
     # These are rewritten for each sub-step.
@@ -83,6 +85,17 @@ def seals(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, m
     for k in range(materials.grains.size):
         layers += sand.cakes[node, way, k] / materials.grains[k].diameter
     return layers * (mesh.dx if way % 2 == EAST else mesh.dz) > sub.capacity[node]
+
+
+@inner
+def overtaken(sub: Substep, node: int, narrow: int) -> float:
+    """The pack that a cell must lay in a sub-step, against a `narrow` neighbour, before it has any.
+
+    As the walls close, the line on which grains bridge moves into the slurry, and holds them where they are. A pack
+    starts only if it grows faster than that. A line that runs along a row would otherwise leave a dam in each step.
+    """
+    crossed = min(sub.closing[node], sub.closing[narrow]) / max(sub.capacity[node] - sub.capacity[narrow], NO_GAP)
+    return crossed * sub.capacity[node]
 
 
 @kernel

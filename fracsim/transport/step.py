@@ -52,13 +52,14 @@ class Transport:
         reach = sandy.max(initial=0) // stride + 2 * count + 4 if state.width.any() else self._routes.shape[0]
         return min(reach * stride, self._routes.shape[0])
 
-    def _substep(self, dt: float, count: int, end: int) -> Substep:
+    def _substep(self, state: State, dt: float, count: int, end: int) -> Substep:
         slurry, carried = dt / count * self._routes["slurry"], dt / count * self._routes["carried"][:end]
         live, stride = len(slurry), self._mesh.stride
         if end < live:
             carried[-stride:] = carried[-2 * stride :, EAST] = 0
         rewritten = np.zeros(end), np.zeros(end), np.zeros((live, 2))
         leak = self._flow.leak[:live] / count
+        closing = self._materials.packing_limit / count * np.maximum(state.width[:end] - self._flow.width[:end], 0)
         return Substep(
             dt / count,
             count,
@@ -67,6 +68,7 @@ class Transport:
             slurry,
             carried,
             leak,
+            closing,
             self._mix,
             self._passage(end),
             *rewritten,
@@ -120,7 +122,7 @@ class Transport:
         )
         end = self._sandy_nodes(state, count)
         count = count if end or materials.mixes else 1
-        sub, crossed = self._substep(dt, count, end), np.zeros((mesh.size, 2))
+        sub, crossed = self._substep(state, dt, count, end), np.zeros((mesh.size, 2))
         ledger = np.zeros((2, kinds + materials.grains.size))  # outflow, and leak-off
         wake = bedload.Wake(fluids, ledger[0])
         first, last = state.width[:end], flow.width[:end]
