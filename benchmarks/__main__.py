@@ -19,12 +19,12 @@ from .timing import HERE, load
 from .works import WORKS
 
 PARTS = {
-    "linear solves": ("direct", "multigrid", "network"),
-    "face laws and Newton's method": ("links", "faces", "pressure", "boundaries"),
+    "linear solves": ("direct", "krylov", "multigrid", "network"),
+    "face laws and Newton's method": ("balance", "links", "faces", "pressure", "boundaries"),
     "closure look-up and mixing": ("slurry",),
     "widths and leak-off": ("columns", "contact", "elastic", "plane", "front", "given", "leakoff", "tip", "walls"),
     "transport": ("routes", "proppant", "cake", "bed", "bedload", "fluids"),
-    "array operations, GMRES, step control and frames": (),
+    "array operations, step control and frames": (),
 }
 
 

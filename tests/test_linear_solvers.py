@@ -1,10 +1,11 @@
-"""The five-point solver agrees with a dense one, on any shape of live cells."""
+"""Our linear solvers agree with the libraries', on any shape of live cells."""
 
 import numpy as np
 import pytest
 from helpers import SMALL_SLOT
+from scipy.sparse import linalg
 
-from fracsim.flow import direct, network
+from fracsim.flow import direct, krylov, network
 
 
 @pytest.mark.parametrize("widest", [200, 0])
@@ -31,3 +32,16 @@ def test_multigrid_gives_what_the_factors_give(run, monkeypatch):
     by_multigrid = run(SMALL_SLOT, **tall)
     monkeypatch.setattr(network, "_MULTIGRID_ROWS", 100)
     assert float(abs(run(SMALL_SLOT, **tall).concentration - by_multigrid.concentration).max()) < 1e-6
+
+
+@pytest.mark.parametrize("shift", [4.0, 0.5])  # the second has eigenvalues on both sides of 0
+@pytest.mark.parametrize("reduction", [0.1, 1e-5])
+def test_gmres_lowers_the_residual_as_far_as_asked_in_as_few_products_as_scipy_s(shift, reduction):
+    rng, given = np.random.default_rng(0), []
+    matrix, right = shift * np.eye(30) + 0.4 * rng.normal(size=(30, 30)), rng.normal(size=30)
+    weights, vectors = krylov.gmres(lambda x: given.append(x.copy()) or matrix @ x, right, reduction, 0.0)
+    assert np.linalg.norm(matrix @ (weights @ vectors) - right) <= reduction * np.linalg.norm(right)
+    np.testing.assert_array_equal(vectors, given)
+    theirs = []
+    linalg.gmres(matrix, right, rtol=reduction, restart=30, maxiter=1, callback=theirs.append, callback_type="pr_norm")
+    assert len(given) == len(theirs)

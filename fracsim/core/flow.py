@@ -98,7 +98,8 @@ FACE = np.dtype(
             "drive",  # at which the law is linearised
             "flux",  # conservative, from the last linear solve
             "carried",  # the part of it that flows without slip
-            "mobility",  # that part, per drive
+            "carried_share",  # of a change of the flux
+            "mobility",  # the flux without slip, per drive
         ),
     ]
 )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, species_sum
 from .history import History
 from .mesh import Mesh
 
@@ -79,4 +79,4 @@ class State:
     @cached_property
     def solids(self) -> Array:
         """The amount of all proppant at each node."""
-        return self.proppants @ np.ones(self.proppants.shape[1])
+        return species_sum(self.proppants)

@@ -15,16 +15,21 @@ from ..jit import inner, kernel
 from .law import Flux, drive_for, is_linear, law, set_width
 
 LINK = np.dtype(
-    [(name, "i4") for name in ("node", "side", "low", "high")]
+    [("node", "u4"), ("side", "u2"), ("kept", "u2"), ("low", "u4"), ("high", "u4")]  # kept: its tangent, in this pass
     + [
         (name, "f8")
         for name in (
             "head",  # adds to the drop of pressure: an inlet's pressure less the well's, or less an outlet's
             "flux",  # of the linear law, at the present pressures and widths
-            "on_law",  # the flux at which it was linearised; 0 before the first pass
             "conductance",
             "low_widening",
             "high_widening",
+            # The point on the face's law at which the tangent was taken.
+            "tangent_flux",  # 0 before the first pass
+            "tangent_drop",  # of pressure from low to high
+            "tangent_width",
+            "widening",  # ∂flux/∂width there
+            "reach",  # how far the drop may move from there before the tangent is taken anew
         )
     ]
 )
@@ -48,6 +53,12 @@ class Nodes(NamedTuple):
     diagonal: Array  # what a rise of the pressure drove out, in the last pass
 
 
+class Accuracy(NamedTuple):
+    typical: float  # flux
+    slight: float  # a flux that is not worth resolving in this pass
+    nearby: float  # the relative change of drive or of width within which a tangent is as good as the law
+
+
 @kernel
 def make_links(faces: Array, unknown: Array, ghost_pressure: Array, flux: Array, mesh: Mesh) -> Array:
     """The faces that take part, with these fluxes as a first guess."""
@@ -62,24 +73,6 @@ def make_links(faces: Array, unknown: Array, ghost_pressure: Array, flux: Array,
                 )
                 link.flux, count = flux[node, side], count + 1
     return links[:count]
-
-
-@kernel
-def sum_conductances(links: Array, size: int) -> Array:
-    total = np.zeros(size)
-    for link in links:
-        total[link.low] += link.conductance
-        total[link.high] += link.conductance
-    return total
-
-
-@kernel
-def net_outflow(links: Array, size: int) -> Array:
-    total = np.zeros(size)
-    for link in links:
-        total[link.low] += link.flux
-        total[link.high] -= link.flux
-    return total
 
 
 @inner
@@ -149,36 +142,66 @@ def _load(link: Record, diagonal: Array) -> float:
     return a * b / max(a + b, 1e-300)
 
 
+@inner
+def _take_tangent(link: Record, face: Record, drop: float, nodes: Nodes, accuracy: Accuracy) -> None:
+    """Linearise a face's law anew, at its present width and near this drop of pressure."""
+    width, slight, drive = face.width, accuracy.slight, drop / face.distance - face.weight
+    face.flux, face.damping = link.flux, face.overturn / (face.span * width)
+    if abs(face.weight) > _WEIGHTLESS and face.flow_index < 1:
+        face.damping += 12 * _THINNEST / (face.span * width**3)
+    steepest = (abs(face.flux) + _FIRST_FLUX * accuracy.typical) / max(abs(drive), 1e-300)
+    found = _move_drive(face, drive, min(face.distance * _load(link, nodes.diagonal), steepest), slight)
+    face.mobility, slope = found.mobility, found.slope
+    face.carried_share = found.flow_slope / max(slope, 1e-300)
+    face.carried = found.mobility * face.drive + (face.flux - found.total) * face.carried_share
+    if not is_linear(face):
+        slope = _trusted_slope(face, found, link.tangent_flux, slight)
+    relief = 1 / (1 + face.damping * slope)
+    link.tangent_flux, link.tangent_width = found.total, width
+    link.tangent_drop = face.distance * (face.drive + face.damping * found.total + face.weight)
+    link.conductance, link.widening = relief * slope / face.distance, relief * found.widening / width
+    # The law bends on the scale of the whole flow, across the face and along it.
+    whole = max(abs(found.total), 2 * found.mobility * abs(face.cross_stress) / width, slight)
+    link.reach = accuracy.nearby * face.distance * whole / max(slope, found.slope, 1e-300) * (link.low != WELL)
+
+
 @kernel
-def linearise_links(links: Array, faces: Array, nodes: Nodes, typical: float, tolerance: float) -> tuple[float, int]:
-    """Linearise each face's law. Returns the sum of the squared changes of flux that this makes, and the worst link."""
-    squares, largest, worst, slight = 0.0, -1.0, 0, tolerance * typical
+def linearise_links(links: Array, faces: Array, nodes: Nodes, accuracy: Accuracy) -> tuple[float, int]:
+    """Linearise each face's law. Returns the sum of the squared changes of flux that this makes, and the worst link.
+
+    After the first pass most faces hardly move, and those keep their tangents.
+    """
+    squares, largest, worst = 0.0, -1.0, 0
     for index in range(links.size):
         link = links[index]
-        face = faces[link.node, link.side]
-        width, low_slope, high_slope = _face_width(link, nodes.width)
-        set_width(face, width)
-        face.flux, face.damping = link.flux, face.overturn / (face.span * width)
-        if abs(face.weight) > _WEIGHTLESS and face.flow_index < 1:
-            face.damping += 12 * _THINNEST / (face.span * width**3)
-        drive = (nodes.pressure[link.low] + link.head - nodes.pressure[link.high]) / face.distance - face.weight
-        steepest = (abs(face.flux) + _FIRST_FLUX * typical) / max(abs(drive), 1e-300)
-        found = _move_drive(face, drive, min(face.distance * _load(link, nodes.diagonal), steepest), slight)
-        face.mobility, slope = found.mobility, found.slope
-        face.carried = found.mobility * face.drive + (face.flux - found.total) * found.flow_slope / max(slope, 1e-300)
-        if not is_linear(face):
-            slope, link.on_law = _trusted_slope(face, found, link.on_law, slight), found.total
-        relief = 1 / (1 + face.damping * slope)
-        link.flux = relief * (found.total + slope * (drive - face.drive))
-        if link.low == WELL and (face.flux or link.flux - slight) < 0:  # the well takes nothing back
-            relief = link.flux = 0.0
-        link.conductance = relief * slope / face.distance
-        widening, most = relief * found.widening / width, _MOST_WIDENING * link.conductance
-        a, b = nodes.compliance[link.low], nodes.compliance[link.high]
-        link.low_widening = max(widening * low_slope, -most / a) if a else 0.0
-        link.high_widening = min(widening * high_slope, most / b) if b else 0.0
-        change = (link.flux - face.flux) ** 2
+        (width, low_slope, high_slope), solved = _face_width(link, nodes.width), link.flux
+        drop = nodes.pressure[link.low] + link.head - nodes.pressure[link.high]
+        link.kept = abs(drop - link.tangent_drop) < link.reach
+        link.kept &= abs(width - link.tangent_width) < accuracy.nearby * width
+        if not link.kept:
+            set_width(faces[link.node, link.side], width)
+            _take_tangent(link, faces[link.node, link.side], drop, nodes, accuracy)
+        link.flux = link.tangent_flux + link.conductance * (drop - link.tangent_drop)
+        link.flux += link.widening * (width - link.tangent_width)
+        if link.low == WELL and (solved or link.flux - accuracy.slight) < 0:  # the well takes nothing back
+            link.flux = link.conductance = link.widening = 0.0
+        a, b, most = nodes.compliance[link.low], nodes.compliance[link.high], _MOST_WIDENING * link.conductance
+        low, high = link.widening * low_slope * (a > 0), link.widening * high_slope * (b > 0)
+        link.low_widening = -most / a if low * a < -most else low
+        link.high_widening = most / b if high * b > most else high
+        change = (link.flux - solved) ** 2
         squares += change
         if not change <= largest:
             largest, worst = change, index
     return squares, worst
+
+
+@kernel
+def finish_faces(links: Array, faces: Array, nodes: Nodes, flux: Array) -> None:
+    """Bring the faces that kept their tangents up to the solution, whose fluxes these are."""
+    for index, link in enumerate(links):
+        if link.kept:
+            face, drop = faces[link.node, link.side], nodes.pressure[link.low] + link.head - nodes.pressure[link.high]
+            face.carried += face.carried_share * (flux[index] - face.flux)
+            face.flux, face.width = flux[index], _face_width(link, nodes.width)[0]
+            face.drive = drop / face.distance - face.weight - face.damping * face.flux

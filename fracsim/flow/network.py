@@ -8,7 +8,7 @@ however early GMRES stops.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,20 +16,21 @@ from ..arrays import Array
 from ..core.mesh import Mesh
 from ..jit import kernel
 from .direct import FivePoint, Solver, factorise
+from .krylov import gmres
 from .multigrid import Multigrid
 
 _REDUCTION = 0.1  # of the misfit, in one pass
-_MOST_ITERATIONS = 80
 _MULTIGRID_ROWS = 64  # from here on it is faster than LU, where no cell has a compliance
 _ROUNDING = 1e-14  # of the diagonal, added to it so that a pocket with no storage has a pivot
 
 
 class Storage(NamedTuple):
-    """By unknown: the volume rate that it takes up per rise of its pressure, and of its width; and its compliance."""
+    """The linear law of each unknown."""
 
-    per_pressure: Array
+    per_pressure: Array  # the volume rate that it takes up, per rise of its pressure
     per_width: Array
     compliance: Array
+    misfit: Array  # the pressure that its opening needs, less the one that it has
 
 
 @kernel
@@ -61,14 +62,6 @@ def _freed_by(matrix: FivePoint, widening: Array, storage: Storage, remote: Arra
     return total
 
 
-@kernel
-def change_fluxes(links: Array, pressure: Array, width: Array) -> None:
-    """Add the fluxes of these changes of pressure and width."""
-    for link in links:
-        link.flux += link.conductance * (pressure[link.low] - pressure[link.high])
-        link.flux += link.low_widening * width[link.low] + link.high_widening * width[link.high]
-
-
 class Network:
     """The system of one pass. Arrays are by unknown, and the outlets' pressure does not change."""
 
@@ -89,38 +82,31 @@ class Network:
             self._direct = factorise(self._matrix)
         return self._direct(unplaced)
 
-    def _respond(self, remote: Array, unplaced: Array | float = 0.0) -> tuple[Array, Array]:
-        pressure = self.pressures(unplaced + _freed_by(self._matrix, self._widening, self._storage, remote))
-        return pressure, self._storage.compliance * (pressure - remote)
+    def _respond(self, remote: Array) -> Array:
+        return self.pressures(_freed_by(self._matrix, self._widening, self._storage, remote))
 
-    def solve(
-        self, unplaced: Array, misfit: Array, coupling: Callable[[Array], Array], tolerance: float
-    ) -> tuple[Array, Array]:
+    def solve(self, unplaced: Array, coupling: Callable[[Array], Array], tolerance: float) -> tuple[Array, Array]:
         """The changes of pressure and of width.
 
         `coupling` gives the stress on each live cell from the widths of the others. Elasticity is met to `tolerance`,
-        in the norm of `misfit`, or else is brought nearer by a set factor.
+        in the norm of the misfit, or else is brought nearer by a set factor.
         """
-        is_open, size = self._storage.compliance[1:-1] > 0, unplaced.size
+        compliance, misfit = self._storage.compliance, self._storage.misfit
+        is_open, responses = 1.0 * (compliance > 0), []
         if not is_open.any():
-            return self.pressures(unplaced), np.zeros(size)
-        from scipy.sparse.linalg import LinearOperator, gmres  # here, so that given widths start without it
+            return self.pressures(unplaced), np.zeros(unplaced.size)
 
-        def remote(width: Array) -> Array:
-            stress = np.zeros(size)
-            np.multiply(coupling(width[1:-1]), is_open, out=stress[1:-1])
-            return stress
+        def stress(pressure: Array, remote: Array) -> Array:
+            found = compliance * (pressure - remote)
+            found[1:-1] = coupling(found[1:-1])
+            return found * is_open
 
-        def misfit_left(more: Array) -> Array:
-            last[:] = more, self._respond(more)
-            return more - remote(last[1][1])
+        def misfit_left(remote: Array) -> Array:
+            responses.append(self._respond(remote))
+            return remote - stress(responses[-1], remote)
 
-        pressure, width = self._respond(misfit, unplaced)
-        last: list[Any] = [None, None]
-        left = remote(width)
-        if not tolerance < np.linalg.norm(left) < np.inf:
-            return pressure, width
-        operator = LinearOperator((size, size), misfit_left, dtype=float)
-        more, _ = gmres(operator, left, rtol=_REDUCTION, atol=tolerance, restart=_MOST_ITERATIONS, maxiter=1)
-        added = last[1] if np.array_equal(more, last[0]) else self._respond(more)  # GMRES ends by trying its answer
-        return pressure + added[0], width + added[1]
+        pressure = self.pressures(unplaced + _freed_by(self._matrix, self._widening, self._storage, misfit))
+        weights, tried = gmres(misfit_left, stress(pressure, misfit), _REDUCTION, tolerance)
+        for weight, response in zip(weights, responses, strict=True):
+            pressure += weight * response
+        return pressure, compliance * (pressure - misfit - weights @ tried)

@@ -11,17 +11,18 @@ Arrays by unknown have the well first, then the live cells, and last one that st
 
 import numpy as np
 
-from ..arrays import Array, copy_records
+from ..arrays import Array, copy_records, species_sum
 from ..case.schema import Numerics
 from ..core.flow import CELL, FACE, Flow, Injection, NotConverged
 from ..core.materials import Materials
 from ..core.mesh import EAST, Mesh
 from ..core.state import State
 from ..core.widths import RESPONSE, WET, Walls
+from .balance import DRAINING, Volumes, apply_changes, describe_unknowns, largest_move, volume_residual
 from .boundaries import Boundaries
 from .faces import gather_drives, set_laws
-from .links import OUTLET, WELL, Nodes, linearise_links, make_links, net_outflow, sum_conductances
-from .network import Network, Storage, change_fluxes
+from .links import WELL, Accuracy, finish_faces, linearise_links, make_links
+from .network import Network
 from .slurry import close_cells, describe_fluid, describe_sand
 
 _MOST_PASSES = 60
@@ -30,13 +31,13 @@ _MOST_PASSES = 60
 _LEAST_SHARE, _RECOVERY = 0.2, 1.5
 _FORGETTING = 1.5  # the factor by which that least error is let rise in each pass
 _SLIGHT = 0.1  # of the error: smaller fluxes meet a smoothed law, so that yielded zones do not flicker meanwhile
+_NEARBY = 0.3  # of the root of the tolerance: a tangent's error goes as the square of the move along it
 _CELL_TOLERANCE = 5.0  # for the worst cell, over that for the root mean squares
 _LINEAR_TOLERANCE = 0.3  # of what the step is allowed
 _BALANCED = 1e-11  # of the volume that the job has handled
 _ROUNDING = 1e-14  # of a pack's width: a scaled width that just rests on it can come out so much less
 _SOFTNESS = 1e-17  # 1/Pa: damps the change of pressure in a pocket that nothing else holds
 _LEAST_SOFT_WIDTH = 1e-4  # m
-_DRAINING = 0.5  # of its old width: the least with which a cell conducts, so that one that closes can drain
 _IDLE = 0.1  # of the widest cell's volume. With the pump off, a flux that moves this in a step counts as typical.
 
 
@@ -72,16 +73,12 @@ class PressureSolver:
         solved, flux = unknowns[1:-1], np.zeros((mesh.size, 2))
         pressure[walls.nodes], leak[walls.nodes], flux[:end] = solved["pressure"], solved["leak"], faces["flux"]
         width[walls.nodes] = walls.floor + solved["opening"]
-        cells["width"] = _conducting(width[:end], state.width[:end])
+        cells["width"] = np.maximum(width[:end], DRAINING * state.width[:end])
         gather_drives(faces, cells, mesh.stride, drives)
         well = (
             unknowns["pressure"][WELL] if step.rate > 0 else self.boundaries.idle_pressure(pressure, self.cells, state)
         )
         return Flow(pressure, float(well), width, leak, flux, drives, cells, faces, sealed, solves)
-
-
-def _conducting(width: Array, old: Array) -> Array:
-    return np.maximum(width, _DRAINING * old)
 
 
 class _Newton:
@@ -91,12 +88,11 @@ class _Newton:
         self._inlets = np.flatnonzero(links["low"] == WELL)
         self._old = state.width[walls.nodes]
         # What rounding has left in a cell is made good, unless the cell is shut and so cut off.
-        self._content = (state.fluids.sum(axis=1) + state.solids)[walls.nodes] * (self._old > 0)
-        self._softness = _SOFTNESS * (self._old + _LEAST_SOFT_WIDTH)
+        content = (species_sum(state.fluids) + state.solids)[walls.nodes] * (self._old > 0)
+        softness = _SOFTNESS * (self._old + _LEAST_SOFT_WIDTH)
+        self._volumes = Volumes(self._old, walls.floor, content, softness, self._scale, step.rate, walls.least_inlet)
         self._idle = _IDLE * self._scale * max(self._old.max(), WET) if step.rate == 0 else 0.0
-        self._unbalanced = _BALANCED * (
-            self._scale * (self._content.sum() + np.abs(state.leaked).sum() + WET) + step.rate
-        )
+        self._unbalanced = _BALANCED * (self._scale * (content.sum() + np.abs(state.leaked).sum() + WET) + step.rate)
         self._unknowns = np.zeros(walls.nodes.size + 2, RESPONSE)
         self._cells = self._unknowns[1:-1]
         self._slight = self._tolerance  # of the typical flux: one that is not worth resolving in this pass
@@ -119,93 +115,71 @@ class _Newton:
         shares = inflow if inflow.any() else self._faces["span"][links["node"][self._inlets], EAST]
         links["flux"][self._inlets] = self._rate * shares / shares.sum()
 
-    def _storage(self) -> Storage:
-        per_pressure = self._scale * self._unknowns["leak_per_pressure"]
-        per_pressure[1:-1] += self._scale * self._softness
-        per_pressure[WELL], per_pressure[OUTLET] = float(self._rate == 0), 1.0  # pins each that has no equation
-        per_width = self._scale * (1 + self._unknowns["leak_per_opening"])
-        return Storage(per_pressure, per_width, self._unknowns["compliance"].copy())
-
-    def _linearise(self, conductances: Array) -> tuple[float, int]:
-        """Linearise the cells and the faces. Returns the error of the fluxes or of elasticity, and its node."""
-        walls, links, misfit = self._walls, self._links, self._cells["misfit"]
+    def _linearise(self, flux: Array, conductances: Array) -> tuple[float, int]:
+        """Linearise the cells, and the faces that have this flux. Returns the worse error of the two, and its node."""
+        walls, links = self._walls, self._links
         self._stress_norm = walls.linearise(self._cells) + 1e-300
-        self._stored = storage = self._storage()
-        width = np.full(self._unknowns.size, walls.least_inlet)
-        width[1:-1] = _conducting(walls.floor + self._cells["opening"], self._old)
-        diagonal = storage.per_pressure + storage.per_width * storage.compliance + conductances
-        conducting = storage.compliance.copy()
-        conducting[1:-1] *= width[1:-1] > _DRAINING * self._old
-        nodes = Nodes(self._unknowns["pressure"].copy(), width, conducting, diagonal)
-        count = np.sqrt(max(links.size, 1))
-        typical = float(np.linalg.norm(links["flux"]) / count + self._idle + 1e-300)
-        squares, worst = linearise_links(links, self._faces, nodes, typical, self._slight)
-        of_flux, of_stress = np.sqrt(squares) / (count * typical), float(np.linalg.norm(misfit)) / self._stress_norm
+        self._storage, self._nodes = describe_unknowns(self._unknowns, self._volumes, conductances)
+        count, misfit = np.sqrt(max(links.size, 1)), self._storage.misfit[1:-1]
+        typical = float(np.sqrt(flux @ flux) / count + self._idle + 1e-300)
+        accuracy = Accuracy(typical, self._slight * typical, _NEARBY * np.sqrt(self._tolerance))
+        squares, worst = linearise_links(links, self._faces, self._nodes, accuracy)
+        of_flux, of_stress = np.sqrt(squares) / (count * typical), np.sqrt(misfit @ misfit) / self._stress_norm
         if of_flux <= of_stress:
             return of_stress, walls.nodes[np.abs(misfit).argmax()]
         return of_flux, links["node"][worst]
 
-    def volume_residual(self) -> Array:
-        """source − ∇·q − (width + leak − content)/dt: the volume rate that each unknown fails to place."""
-        residual = -net_outflow(self._links, self._unknowns.size)
-        residual[1:-1] += self._scale * (
-            self._content - self._walls.floor - self._cells["opening"] - self._cells["leak"]
-        )
-        residual[WELL] += self._rate
-        residual[OUTLET] = 0
-        return residual
-
-    def _solve_linear(self) -> None:
-        walls, unknowns, storage = self._walls, self._unknowns, self._stored
+    def _solve_linear(self) -> tuple[Array, Array]:
+        """The changes of pressure and of width."""
+        walls, links, storage = self._walls, self._links, self._storage
         scaled = walls.width_per_factor is not None and walls.width_per_factor.any()  # not if all rest on packs
         if scaled:
-            storage.per_pressure[self._anchor] += self._links["conductance"].max(initial=0) + self._scale
-        network = Network(self._links, storage, walls.nodes, self._mesh, _LINEAR_TOLERANCE * self._unbalanced)
+            storage.per_pressure[self._anchor] += links["conductance"].max(initial=0) + self._scale
+        network = Network(links, storage, walls.nodes, self._mesh, _LINEAR_TOLERANCE * self._unbalanced)
         tolerance = _LINEAR_TOLERANCE * self._tolerance * self._stress_norm
-        pressure, width = network.solve(self.volume_residual(), unknowns["misfit"], walls.coupling, tolerance)
+        unplaced = volume_residual(self._unknowns, self._volumes, links)
+        pressure, width = network.solve(unplaced, walls.coupling, tolerance)
         if scaled:  # change the factor so that the anchor's pressure stays, and it takes nothing
             assert walls.width_per_factor is not None
             shape = np.pad(walls.width_per_factor, 1)
             per_factor = network.pressures(-self._scale * shape)
             factor = -pressure[self._anchor] / per_factor[self._anchor]
             pressure, width = pressure + factor * per_factor, factor * shape
-        unknowns["pressure"] += pressure
-        unknowns["opening"] += width
-        unknowns["leak"] += unknowns["leak_per_pressure"] * pressure + unknowns["leak_per_opening"] * width
-        change_fluxes(self._links, pressure, width)
+        return pressure, width
 
     def _is_admissible(self) -> bool:
-        """Whether the linear solution could be kept: it balances, crushes no pack, and sends nothing up the well."""
-        balanced = np.abs(self.volume_residual()).sum() <= self._unbalanced
-        whole = (self._cells["opening"] >= -_ROUNDING * self._walls.floor).all()
-        return bool(balanced and whole and (self._links["flux"][self._inlets] >= 0).all())
-
-    def _move_to_laws(self, linear: Array) -> tuple[float, int]:
-        """Leave the `linear` solution for the laws themselves. Returns how far that is, and the worst node."""
-        cells, walls, conductances = self._cells, self._walls, sum_conductances(self._links, self._unknowns.size)
-        walls.relax(cells, self._softness + conductances[1:-1] / self._scale)
-        error, node = self._linearise(conductances)
-        moves = np.abs(cells["opening"] - linear["opening"]) + np.abs(cells["leak"] - linear["leak"])
-        size = _CELL_TOLERANCE * max(
-            (walls.floor + cells["opening"] + np.abs(cells["leak"])).max(), self._old.max(), WET
+        """Whether the linear solution could be kept: it crushes no pack, sends nothing up the well, and balances."""
+        return bool(
+            (self._cells["opening"] >= -_ROUNDING * self._walls.floor).all()
+            and (self._links["flux"][self._inlets] >= 0).all()
+            and np.abs(volume_residual(self._unknowns, self._volumes, self._links)).sum() <= self._unbalanced
         )
-        return (moves.max() / size, walls.nodes[moves.argmax()]) if moves.max() > size * error else (error, node)
+
+    def _move_to_laws(self, linear: Array, flux: Array, conductances: Array) -> tuple[float, int]:
+        """Leave the `linear` solution for the laws themselves. Returns how far that is, and the worst node."""
+        self._walls.relax(self._cells, self._volumes.softness + conductances[1:-1] / self._scale)
+        error, node = self._linearise(flux, conductances)
+        move, cell, size = largest_move(linear, self._unknowns, self._volumes)
+        of_cell = move / (_CELL_TOLERANCE * max(size, WET))
+        return (of_cell, self._walls.nodes[cell]) if of_cell > error else (error, node)
 
     def iterate(self) -> tuple[Array, int]:
         """The unknowns at the solution, and the count of linear solves."""
-        (_, node), share, least = self._linearise(np.zeros(self._unknowns.size)), 1.0, np.inf
-        linear, flux = self._unknowns, self._links["flux"]
+        linear, flux = self._unknowns, self._links["flux"].copy()
+        (_, node), share, least = self._linearise(flux, np.zeros(self._unknowns.size)), 1.0, np.inf
         for solves in range(1, _MOST_PASSES + 1):
-            self._solve_linear()
-            if not np.isfinite(self._unknowns["pressure"]).all():
+            last, (pressure, width) = flux, self._solve_linear()
+            flux, conductances = apply_changes(self._unknowns, self._links, pressure, width)
+            if not np.isfinite(pressure).all():
                 break
             if share < 1:
-                self._links["flux"] += (1 - share) * (flux - self._links["flux"])
+                self._links["flux"] = flux = flux + (1 - share) * (last - flux)
                 for name in ("pressure", "opening", "leak"):
                     self._unknowns[name] += (1 - share) * (linear[name] - self._unknowns[name])
-            linear, flux, admissible = copy_records(self._unknowns), self._links["flux"].copy(), self._is_admissible()
-            error, node = self._move_to_laws(linear[1:-1])
+            linear, admissible = copy_records(self._unknowns), self._is_admissible()
+            error, node = self._move_to_laws(linear, flux, conductances)
             if admissible and error <= self._tolerance:
+                finish_faces(self._links, self._faces, self._nodes, flux)
                 return linear, solves
             self._slight = max(self._tolerance, _SLIGHT * min(error, 1.0))
             share = min(_RECOVERY * share, 1) if error < least else max(share / 2, _LEAST_SHARE)

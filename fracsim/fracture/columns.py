@@ -23,10 +23,19 @@ _STAGGER = 0.01
 
 
 @lru_cache(maxsize=2)
-def _influence(rows: int) -> Array:
-    """The displacement-discontinuity matrix of a column, in units of E'/dz."""
-    apart = np.subtract.outer(np.arange(rows), np.arange(rows))
-    return -1 / (4 * np.pi * (apart**2 - 0.25))
+def _influence(rock: Rock) -> Array:
+    """The displacement-discontinuity matrix of a column, in units of E'."""
+    rows = np.arange(rock.mesh.nz)
+    apart = np.subtract.outer(rows, rows)
+    return np.diag(rock.edge_stiffness(rows)) - 1 / (4 * np.pi * rock.mesh.dz * (apart**2 - 0.25))
+
+
+@lru_cache(maxsize=2)
+def _inflated(rock: Rock, broken: tuple[bool, ...]) -> Array:
+    """The widths of a column whose `broken` rows bear a net pressure of E'."""
+    widths = np.zeros(len(broken))
+    widths[list(broken)] = np.linalg.solve(_influence(rock)[np.ix_(broken, broken)], np.ones(sum(broken)))
+    return widths
 
 
 @kernel
@@ -39,14 +48,37 @@ def _filled_widths(width: Array, seed: float) -> Array:
     return filled
 
 
+@kernel
+def _scatter(box: Array, at: Array, values: Array) -> None:
+    flat = box.reshape(-1)
+    for i in range(at.size):
+        flat[at[i]] = values[i]
+
+
+@kernel
+def _gather(stress: Array, box: Array, holding: Array, filling: Array, at: Array) -> Array:
+    """The stress on the live cells. A column that is `filling` adds its `holding`, less that times its widths."""
+    for i in range(filling.size):
+        if filling[i]:
+            held = holding[i]
+            for k in range(box.shape[1]):
+                held -= filling[i] * box[i, k]
+            for k in range(box.shape[1]):
+                stress[i, k] += held
+    flat, found = stress.reshape(-1), np.empty(at.size)
+    for i in range(at.size):
+        found[i] = flat[at[i]]
+    return found
+
+
 class Columns:
     """The Elasticity of independent columns."""
 
     def __init__(self, rock: Rock, state: State, live: Live) -> None:
         mesh, columns, rows, count = rock.mesh, live.columns, live.rows, int(live.columns[-1]) + 1
-        self._at = columns * mesh.nz + rows
+        self._at = (columns * mesh.nz + rows).astype(np.uint32)
         self._box, self._crossed = np.zeros((count, mesh.nz)), state.footprint.crossed
-        self._matrix = live.modulus * (_influence(mesh.nz) / mesh.dz + np.diag(rock.edge_stiffness(np.arange(mesh.nz))))
+        self._matrix = live.modulus * _influence(rock)
         self.own, self._others = self._matrix.diagonal()[rows], self._matrix - np.diag(self._matrix.diagonal())
 
         exposure = mesh.cells(state.footprint.exposure)[:count]
@@ -54,31 +86,28 @@ class Columns:
         broken = exposure[behind] >= _BROKEN if behind >= 0 else rock.perforated | (exposure[0] >= _BROKEN)
         self.across = mesh.dz * ~((columns > behind) & broken[rows] | (columns == 0) & rock.perforated[rows])
 
-        per_pressure = np.zeros(mesh.nz)  # the widths of the broken rows
-        per_pressure[broken] = np.linalg.solve(self._matrix[np.ix_(broken, broken)], np.ones(broken.sum()))
+        per_pressure = _inflated(rock, tuple(broken.tolist())) / live.modulus
         pressure = 2 * rock.toughness[broken].mean() / np.sqrt(np.pi * mesh.dz * broken.sum())
         ahead = np.arange(count) - self._crossed.sum() - 0.5
         self._holding = pressure * (1 + _STAGGER * ahead) * (self._crossed[:count] < 1)
         self._softening = (1 - 2 * _STAGGER) / per_pressure.sum()
-        self._filling = np.flatnonzero(self._holding)
+        self._filling = self._softening * (self._holding > 0)
         viscous = _filled_widths(mesh.cells(state.width)[:count].copy(), live.seed)[columns, rows]
         self.filled_at = np.maximum(viscous, self._holding[columns] * per_pressure[rows])
 
     def _boxed(self, width: Array) -> Array:
-        self._box.ravel()[self._at] = width
+        _scatter(self._box, self._at, width)
         return self._box
 
     def stress(self, width: Array) -> Array:
-        stress, sums = self._boxed(width) @ self._matrix, self._box @ np.ones(len(self._matrix))
-        holding = np.maximum(self._holding - self._softening * sums, 0)
-        self._filling = np.flatnonzero((holding > 0) | (sums <= 0) & (self._holding > 0))
-        stress[self._filling] += holding[self._filling, None]
-        return stress.ravel()[self._at]
+        box = self._boxed(width)
+        eased = np.maximum(self._softening * (box @ np.ones(box.shape[1])), 0)
+        self._filling = self._softening * (self._holding > eased)
+        return _gather(box @ self._matrix, box, self._holding, self._filling, self._at)
 
     def coupling(self, change: Array) -> Array:
-        stress = self._boxed(change) @ self._others
-        stress[self._filling] -= self._softening * self._box[self._filling].sum(axis=1, keepdims=True)
-        return stress.ravel()[self._at]
+        box = self._boxed(change)
+        return _gather(box @ self._others, box, 0 * self._holding, self._filling, self._at)
 
     def crossed(self, width: Array) -> Array:
         sums, crossed = self._boxed(width).sum(axis=1), self._crossed.copy()

@@ -53,8 +53,8 @@ def follow_speed(speed: Array, before: Array, after: Array, dt: float, mesh: Mes
 
     It is the area that the front has swept around the cell, over its length there.
     """
-    along, up = _gradient((before + after) / 2)
-    length, crossed = _around(np.hypot(along / mesh.dx, up / mesh.dz)), _around(np.hypot(along, up))
+    along, up = (change**2 for change in _gradient((before + after) / 2))
+    length, crossed = _around(np.sqrt(along / mesh.dx**2 + up / mesh.dz**2)), _around(np.sqrt(along + up))
     near = length > _SLIGHT / max(mesh.dx, mesh.dz)
     now = np.divide(_around(after - before), dt * length, out=np.zeros_like(speed), where=near)
     travel = np.divide(dt * np.maximum(speed, now) * length, crossed, out=np.zeros_like(speed), where=near)

@@ -106,9 +106,9 @@ class ElasticWalls:
         contact.relax(self._walls, cells, self._closing(cells), drain)
 
     def linearise(self, cells: Array) -> float:
-        closing = self._closing(cells)
-        contact.linearise(self._walls, cells, closing)
-        return float(np.linalg.norm((closing - self._stress)[cells["opening"] > 0]))
+        elastic = self._elasticity.stress(self.floor + cells["opening"])
+        contact.linearise(self._walls, cells, self._stress + elastic)
+        return float(np.sqrt(elastic @ (elastic * (cells["opening"] > 0))))
 
     def coupling(self, width: Array) -> Array:
         return self._elasticity.coupling(width)

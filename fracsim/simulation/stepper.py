@@ -23,7 +23,9 @@ _FIRST_STEP, _LONGEST_STEP = 1 / 256, 1 / 16  # of the stage
 _LONGEST_LATER = 0.05  # of the job's age, where that is more
 _LEAST_STEP = 1e-4  # of the job's age. No shorter step is asked for, since some changes are sudden however short it is.
 _DRAINING = 0.3  # of the free volume, in a step before closure. So the steps shorten towards it, and date it well.
-_SHORT = 0.05  # of the time since the stage began
+# A step is short within these shares of the time since its stage began, and of the job's age. A fall-off then has a
+# smooth slope, and leak-off that is linear in the step is within 5e-5 of Carter's.
+_SHORT_IN_STAGE, _SHORT_IN_JOB = 0.15, 0.04
 _ROUNDING = 1e-12  # of a time
 _PRESSURE_MARGIN = 0.01  # of the net pressure at the limit: how far the step that stops the pump may pass it
 _MOST_APPROACHES = 4  # to that limit
@@ -36,10 +38,14 @@ def _stage(simulation: Simulation, time: float) -> tuple[float, float]:
     return float(landings[index - 1]) if index else 0.0, float(landings[index])
 
 
+def _age(state: State) -> float:
+    return state.time - (state.history.first_pumped_at or 0.0)
+
+
 def _bounds(simulation: Simulation, state: State) -> tuple[float, float]:
     """The shortest step that is asked for, and the longest that is allowed."""
     numerics, (start, end) = simulation.case.keys.numerics, _stage(simulation, state.time)
-    age = state.time - (state.history.first_pumped_at or 0.0)
+    age = _age(state)
     longest = numerics.step_scale * max(_LONGEST_STEP * (end - start), _LONGEST_LATER * age)
     return numerics.step_scale * _LEAST_STEP * min(age, end - start), min(longest, numerics.max_step or np.inf)
 
@@ -154,8 +160,8 @@ def within(simulation: Simulation, before: State, after: State, time: float) -> 
     if time >= after.time * (1 - _ROUNDING):
         return replace(after, time=time)
     began = max(_stage(simulation, before.time)[0], before.history.pump_stop_time or 0.0)
-    step, age = simulation.last_step, before.time - began
-    if step and step.joins(before, after) and after.time - before.time <= _SHORT * age:
+    short = min(_SHORT_IN_STAGE * (before.time - began), _SHORT_IN_JOB * _age(before))
+    if (step := simulation.last_step) and step.joins(before, after) and after.time - before.time <= short:
         with suppress(InletBlocked):
             return replace(step.part(time).finish(), history=after.history)
     guess = replace(before.footprint, growth=after.footprint.growth)

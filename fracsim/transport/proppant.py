@@ -82,12 +82,12 @@ def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, mater
 
 
 @inner
-def _net_twins(moved: Array, low: int, side: int, grains: Array) -> None:
+def _net_twins(moved: Array, k: int, other: int) -> None:
     """Cancel twins that cross a face in opposite ways, since a full cell would turn away only the one that enters."""
-    for k in range(grains.size):
-        for other in range(grains[k].twin, k):
+    for low in range(moved.shape[0]):
+        for side in (EAST, NORTH):
             one, two = moved[low, side, k], moved[low, side, other]
-            if grains[other].twin == grains[k].twin and one * two < 0:
+            if one * two < 0:
                 moved[low, side, k], moved[low, side, other] = (
                     (one + two, 0.0) if abs(one) > abs(two) else (0.0, one + two)
                 )
@@ -134,7 +134,10 @@ def face_amounts(values: Array, sub: Substep, materials: Materials, mesh: Mesh) 
                     supply = abs(settle(materials.settling, mix, high, k, second / limit, SUPPLY))
                     amount += dt * route.settling * below * min(demand, supply / first)
                 moved[low, side, k] = amount * min(passage[low, k], passage[high, k])
-            _net_twins(moved, low, side, materials.grains)
+    for k in range(count):
+        for other in range(materials.grains[k].twin, k):
+            if materials.grains[other].twin == materials.grains[k].twin:
+                _net_twins(moved, k, other)
     return moved
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, species_sum
 from ..case.pump import Pumped
 from ..core.flow import Flow, InletBlocked
 from ..core.materials import Materials
@@ -92,7 +92,7 @@ class Transport:
     def _move_sand(self, sand: Sand, sub: Substep, screens: Array, width: Array, outflow: Array) -> None:
         """One sub-step, which starts with this `width`."""
         mesh, materials, limit = self._mesh, self._materials, self._materials.packing_limit
-        packs = sub.caked + sand.settled[: width.size] @ np.ones(self._well.size)
+        packs = sub.caked + species_sum(sand.settled[: width.size])
         values = proppant.face_values(sand.suspended, width - packs / limit, sub, self._well, materials, mesh)
         moved = proppant.face_amounts(values, sub, materials, mesh)
         cake.seal(moved, screens, sand, sub, materials, mesh)
