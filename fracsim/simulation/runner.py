@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
+from ..arrays import keep_freed_memory
 from ..case.advice import cautions, opening_cautions, size_of_output
 from ..case.load import Case, Source, load_case
 from ..core.state import State
@@ -164,6 +165,7 @@ def _run(
     case: Case, output: "OutputFile | OutputInMemory", start: Checkpoint | None, progress: Progress | None
 ) -> None:
     """Run on the checkpoint's grid, or on a chosen one. If a chosen length proves too short, start again."""
+    keep_freed_memory()
     case = replace(case.on_grid(start.grid), interval=start.interval) if start else sizing.sized(case)
     for restarts in range(_MOST_RESTARTS + 1):
         _check_room(case, output, start)
