@@ -158,13 +158,13 @@ def test_a_run_that_only_creeps_ends_with_an_error(run, monkeypatch):
 @MODELS
 def test_closure_is_when_the_free_volume_has_gone(model):
     """It is then 0.5% of the volume at shut-in. A void below the closure stress counts as far as proppant fills it."""
-    result = run("frac_pack", fracture__model=model, grid__nx=20, grid__nz=28)
+    result = run("frac_pack", fracture__model=model, grid__nx=20, grid__nz=28, output__interval=4)  # to follow a curve
     feet, fullness = result.z / 0.3048, result.concentration / 0.64
     stress = PSI * (8500 + 800 * (abs(feet - 70) > 40) - 0.75 * (feet - 70))
     free = result.width * (1 - fullness) * xr.where(result.pressure > stress, 1, fullness)
     at_shut_in = result.width.sum(("x", "z")).interp(time=result.attrs["shut_in_time"])
     at_closure = free.sum(("x", "z")).interp(time=result.attrs["closure_time"])
-    assert float(at_closure / at_shut_in) == pytest.approx(0.005, rel=0.05)
+    assert float(at_closure / at_shut_in) == pytest.approx(0.005, rel=0.01)
 
 
 def test_a_cake_at_a_pinch_resists_by_its_own_thickness(run, tmp_path):

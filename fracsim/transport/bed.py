@@ -87,7 +87,7 @@ def _settle_onto(sand: Sand, sub: Substep, node: int, laid: Array, materials: Ma
         amount += laid[k]
     # In the sub-step that fills the cell below, some have fallen into that. Counted twice, they would roughen the bank.
     due = amount + min(sub.crossed[node - 1, NORTH], 0.0)
-    if total(sand.settled, node) <= 0 and not is_full(sand, sub, node - 1):
+    if not is_full(sand, sub, node - 1):
         due -= overtaken(sub, node, node - 1)
     share = min(_spare(sand, sub, node), due) / amount if due > 0 else 0.0
     for k in range(laid.size):

@@ -201,8 +201,7 @@ def _filtered(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materi
     flux = _onward(sub.slurry, node, way, mesh.stride)
     if seals(sand, sub, node, way, materials, mesh) or _is_solid(sand, sub, other):
         return flux
-    per_pack = max(room(sand, sub, node), 0.0) / (materials.packing_limit * max(total(sand.suspended, node), NO_GAP))
-    return max(flux * (1 - sub.passage[other, k] / ADMITS) - per_pack * overtaken(sub, node, other), 0.0)
+    return flux * max(1 - sub.passage[other, k] / ADMITS, 0.0)
 
 
 @kernel
@@ -215,15 +214,17 @@ def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Mat
     filtrate = np.zeros(4)
     for screen in screens:
         node, free = screen.node, max(room(sand, sub, screen.node), 0.0)
+        per_pack = free / (materials.packing_limit * max(total(sand.suspended, node), NO_GAP))  # of filtrate
         for k in range(materials.grains.size):
             if sub.passage[node, k] < ADMITS or sand.suspended[node, k] <= 0:  # grains that bridge do not move
                 continue
             for way in range(4):
                 ends = values[node, way % 2, 0, k] + values[node, way % 2, 1, k]
                 arrived = min(2 * values[node, way % 2, int(way < WEST), k] / ends, 1.0) if ends > 0 else 1.0
-                filtrate[way] = (
-                    materials.packing_limit * arrived * _filtered(screen, way, k, sand, sub, materials, mesh)
-                )
+                passed, other = _filtered(screen, way, k, sand, sub, materials, mesh), _beyond(node, way, mesh.stride)
+                if passed > 0 and sub.passage[other, k] < ADMITS:
+                    passed = max(passed - per_pack * overtaken(sub, node, other), 0.0)
+                filtrate[way] = materials.packing_limit * arrived * passed
             # Grains and room are used up in the same ratio, which leaves the rest of the slurry as dilute as it was.
             share = sand.suspended[node, k] / max(free + filtrate[0] + filtrate[1] + filtrate[2] + filtrate[3], 1e-300)
             for way in range(4):

@@ -89,10 +89,10 @@ def seals(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, m
 
 @inner
 def overtaken(sub: Substep, node: int, narrow: int) -> float:
-    """The pack that a cell must lay in a sub-step, against a `narrow` neighbour, before it has any.
+    """The part of a sub-step's pack, against a `narrow` neighbour, that the closing walls overtake.
 
-    As the walls close, the line on which grains bridge moves into the slurry, and holds them where they are. A pack
-    starts only if it grows faster than that. A line that runs along a row would otherwise leave a dam in each step.
+    The line on which grains bridge moves into the slurry, and holds them where they are. A pack grows only by what it
+    gains on that line. One that runs along a row would otherwise leave a dam wherever a step ended.
     """
     crossed = min(sub.closing[node], sub.closing[narrow]) / max(sub.capacity[node] - sub.capacity[narrow], NO_GAP)
     return crossed * sub.capacity[node]
