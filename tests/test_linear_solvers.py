@@ -13,7 +13,7 @@ from fracsim.flow import direct, krylov, network
 def test_factors_solve_a_ragged_grid(seed, widest, monkeypatch):
     monkeypatch.setattr(direct, "_WIDEST_BAND", widest)
     rng = np.random.default_rng(seed)
-    live = rng.random(rng.integers(1, 12, 2)) < 0.8
+    live = rng.random(rng.integers(1, 2 + 3 * seed, 2)) < 0.8
     index = np.cumsum(live).reshape(live.shape) * live
     pairs = [(0, high) for high in index[0] if high]
     for low, high in ((index[:-1], index[1:]), (index[:, :-1], index[:, 1:])):

@@ -93,9 +93,8 @@ def build_materials(keys: Keys) -> Materials:
 def settle(settling: Array, mix: Array, node: int, grain: int, fullness: float, row: int) -> float:
     """A row of the settling table at φ/φ_rcp, for the mix of fluids at a node."""
     position = min(max(fullness, 0.0), 1.0) * (_NODES - 1)
-    index = min(int(position), _NODES - 2)
-    root = 0.0
-    for fluid in range(mix.shape[1]):
-        below, above = settling[fluid, grain, index, row], settling[fluid, grain, index + 1, row]
+    index, root = np.uint64(min(int(position), _NODES - 2)), 0.0  # unsigned indices need no checks
+    for fluid in range(np.uint64(mix.shape[1])):
+        below, above = settling[fluid, grain, index, row], settling[fluid, grain, index + np.uint64(1), row]
         root += mix[node, fluid] * (below + (position - index) * (above - below))
     return root * root * root * abs(root)

@@ -93,12 +93,10 @@ def _net_twins(moved: Array, k: int, other: int) -> None:
                 )
 
 
-@kernel
-def face_amounts(values: Array, sub: Substep, materials: Materials, mesh: Mesh) -> Array:
-    """What would pass each face in a sub-step, as [node, face, proppant], if every cell had room."""
+@inner
+def _fill_amounts(moved: Array, values: Array, count: int, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     routes, carried, passage, mix, dt = sub.routes, sub.carried, sub.passage, sub.mix, sub.dt
-    size, count, limit = values.shape[0], materials.grains.size, materials.packing_limit
-    moved = np.zeros((size, 2, count))
+    size, limit = values.shape[0], materials.packing_limit
     for low in range(size - mesh.stride):
         for side in (EAST, NORTH):
             route, high = routes[low, side], low + (1 if side == NORTH else mesh.stride)
@@ -134,6 +132,17 @@ def face_amounts(values: Array, sub: Substep, materials: Materials, mesh: Mesh) 
                     supply = abs(settle(materials.settling, mix, high, k, second / limit, SUPPLY))
                     amount += dt * route.settling * below * min(demand, supply / first)
                 moved[low, side, k] = amount * min(passage[low, k], passage[high, k])
+
+
+@kernel
+def face_amounts(values: Array, sub: Substep, materials: Materials, mesh: Mesh) -> Array:
+    """What would pass each face in a sub-step, as [node, face, proppant], if every cell had room."""
+    count = materials.grains.size
+    moved = np.zeros((values.shape[0], 2, count))
+    if count == 1:  # compiled without its loops, it takes a third less time
+        _fill_amounts(moved, values, 1, sub, materials, mesh)
+    else:
+        _fill_amounts(moved, values, count, sub, materials, mesh)
     for k in range(count):
         for other in range(materials.grains[k].twin, k):
             if materials.grains[other].twin == materials.grains[k].twin:

@@ -81,6 +81,8 @@ def has_cake(sub: Substep, node: int) -> bool:
 @inner
 def seals(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
     """Whether the cake on a face is one grain thick or more, so that no grain gets past it."""
+    if sub.caked[node] <= 0:
+        return False
     layers = 0.0
     for k in range(materials.grains.size):
         layers += sand.cakes[node, way, k] / materials.grains[k].diameter
