@@ -15,6 +15,7 @@ from ..jit import inner, kernel
 
 Solver = Callable[[Array], Array]
 _WIDEST_BAND = 200  # rows. Beyond it SuperLU is used, whose memory grows more slowly.
+_LINE = 8  # values in a line of the cache. Vectors that straddle two take a third longer.
 _NEAR = 2  # values that a substitution has only just written. A vector that read them would stall.
 
 
@@ -71,49 +72,65 @@ def _split(matrix: FivePoint) -> tuple[_Split, Array, int]:
     return _Split(kept[: counts[0]], gone[: counts[1]], neighbours, rows, columns), place, band
 
 
+def _whole(count: int, unit: int) -> int:
+    return (count + unit - 1) // unit * unit
+
+
+def _lined_up(rows: int, length: int, first: int) -> Array:
+    """Zeros, whose element `first` begins a line of the cache."""
+    space = np.zeros(rows * length + _LINE)
+    start = -(space.ctypes.data // space.itemsize + first) % _LINE
+    return space[start : start + rows * length].reshape(rows, length)
+
+
 @inner
-def _eliminate(factors: Array, size: int, first: Array, second: Array) -> None:
-    """Two pivots at a time, whose rows are scaled into `first` and `second`. Unsigned indices need no checks."""
-    band, flat, one = factors.shape[1] // 2, factors.reshape(-1), np.uint64(1)
-    for k in range(0, size, 2):
-        upper, lower = factors[k, band:], factors[k + 1, band - 1 :]
-        upper[0] = 1 / upper[0]
-        between = upper[1] * upper[0]
-        lower[1] = 1 / (lower[1] - lower[0] * between)
-        for j in range(band - 1):
-            first[j] = upper[j + 2] * upper[0]
-            lower[j + 2] -= lower[0] * first[j]
-            second[j] = lower[j + 2] * lower[1]
-        for i in range(2, band + 1):
-            at = np.uint64((k + i) * (2 * band + 1) + band - i)  # column k, in row k + i
-            flat[at + one] -= flat[at] * between
-            a, b, rest = flat[at], flat[at + one], at + one + one
-            for j in range(np.uint64(band - 1)):
-                flat[rest + j] -= a * first[j] + b * second[j]
+def _eliminate(factors: Array, size: int, band: int, scaled: Array) -> None:
+    """Four pivots at a time, whose rows are divided by them into `scaled`. Unsigned indices need no checks.
+
+    Each row is updated in whole lines of the cache, so those rows have zeros before the pivot and beyond the band.
+    """
+    flat, skew, window = factors.reshape(-1), factors.shape[1] - 1, np.uint64(scaled.shape[1])
+    p, q, r, s = scaled[0], scaled[1], scaled[2], scaled[3]
+    for k in range(0, size, 4):
+        lead = k % _LINE  # the first pivot's place in the window
+        top = k * skew + k - lead + skew // 2  # the window's start, in row k
+        for m in range(4):
+            at = top + m * skew
+            for earlier in range(m):
+                entry = flat[at + lead + earlier]
+                for j in range(window):
+                    flat[np.uint64(at) + j] -= entry * scaled[earlier, j]
+            inverse = flat[at + lead + m] = 1 / flat[at + lead + m]
+            for j in range(window):
+                scaled[m, j] = flat[np.uint64(at) + j] * inverse * (j > lead + m)
+        p1, p2, p3, q2, q3, r3 = p[lead + 1], p[lead + 2], p[lead + 3], q[lead + 2], q[lead + 3], r[lead + 3]
+        for at in range(top + 4 * skew, top + (band + 4) * skew, skew):
+            a = flat[np.uint64(at + lead)]
+            b = flat[np.uint64(at + lead + 1)] - a * p1
+            c = flat[np.uint64(at + lead + 2)] - a * p2 - b * q2
+            d = flat[np.uint64(at + lead + 3)] - a * p3 - b * q3 - c * r3
+            for j in range(window):
+                flat[np.uint64(at) + j] -= a * p[j] + b * q[j] + c * r[j] + d * s[j]
 
 
 @kernel
-def _factors(matrix: FivePoint, split: _Split, place: Array, band: int) -> Array:
+def _factors(matrix: FivePoint, split: _Split, place: Array, factors: Array, band: int, scaled: Array) -> None:
     """The LU factors of what is left, by rows. The middle of each is 1/pivot, and no entry has been divided by it."""
-    band = max(band + 1, _NEAR)  # room for a pair of pivots
-    factors = np.zeros((split.kept.size + band + 1, 2 * band + 1))
-    factors[split.kept.size, band] = 1.0  # the last one's partner, if it has none
+    middle = factors.shape[1] // 2
+    factors[split.kept.size :, middle] = 1.0  # partners for the last pivots
     for index, unknown in enumerate(split.kept):
-        factors[index, band] = matrix.diagonal[unknown]
+        factors[index, middle] = matrix.diagonal[unknown]
     for link in range(matrix.low.size):
         one, other = place[matrix.low[link]], place[matrix.high[link]]
         if min(one, other) >= 0:
-            factors[one, band + other - one], factors[other, band + one - other] = (
-                matrix.above[link],
-                matrix.below[link],
-            )
+            factors[one, middle + other - one] = matrix.above[link]
+            factors[other, middle + one - other] = matrix.below[link]
     for index, unknown in enumerate(split.gone):
         for a in range(4):
             one, column = np.int64(split.neighbours[index, a]), split.columns[index, a] * matrix.diagonal[unknown]
             for b in range(4):
-                factors[one, band + np.int64(split.neighbours[index, b]) - one] -= column * split.rows[index, b]
-    _eliminate(factors, split.kept.size, np.empty(band), np.empty(band))
-    return factors
+                factors[one, middle + np.int64(split.neighbours[index, b]) - one] -= column * split.rows[index, b]
+    _eliminate(factors, split.kept.size, band, scaled)
 
 
 @inner
@@ -125,8 +142,8 @@ def _dot(first: Array, second: Array, count: int) -> float:
 
 
 @kernel
-def _substitute(factors: Array, split: _Split, diagonal: Array, right: Array) -> Array:
-    size, band, found = split.kept.size, factors.shape[1] // 2, np.empty(right.size)
+def _substitute(factors: Array, band: int, split: _Split, diagonal: Array, right: Array) -> Array:
+    size, middle, found = split.kept.size, factors.shape[1] // 2, np.empty(right.size)
     padded, far = np.zeros(size + 2 * band), band - _NEAR
     values = padded[band:]  # a view, with zeros before it and after it
     for index, unknown in enumerate(split.kept):
@@ -135,12 +152,12 @@ def _substitute(factors: Array, split: _Split, diagonal: Array, right: Array) ->
         for a in range(4):
             values[split.neighbours[index, a]] -= split.columns[index, a] * right[unknown]
     for k in range(size):
-        row, known = factors[k], padded[k:]
+        row, known = factors[k, middle - band :], padded[k:]
         total = _dot(row, known, far) + _dot(row[far:], known[far:], _NEAR)
-        values[k] = (values[k] - total) * factors[k, band]
+        values[k] = (values[k] - total) * factors[k, middle]
     for k in range(size - 1, -1, -1):
-        row, known = factors[k, band + 1 :], values[k + 1 :]
-        values[k] -= (_dot(row[_NEAR:], known[_NEAR:], far) + _dot(row, known, _NEAR)) * factors[k, band]
+        row, known = factors[k, middle + 1 :], values[k + 1 :]
+        values[k] -= (_dot(row[_NEAR:], known[_NEAR:], far) + _dot(row, known, _NEAR)) * factors[k, middle]
         found[split.kept[k]] = values[k]
     for index, unknown in enumerate(split.gone):
         found[unknown] = right[unknown] / diagonal[unknown]
@@ -159,5 +176,8 @@ def factorise(matrix: FivePoint) -> Solver:
         places = (np.concatenate([own, matrix.low, matrix.high]), np.concatenate([own, matrix.high, matrix.low]))
         sparse = csc_array((np.concatenate([matrix.diagonal, matrix.above, matrix.below]), places))
         return linalg.splu(sparse, "MMD_AT_PLUS_A", options={"SymmetricMode": True}).solve
-    factors = _factors(matrix, split, place, band)
-    return lambda right: _substitute(factors, split, matrix.diagonal, right)
+    window = _whole(band + _LINE, _LINE)
+    middle = _whole(window + band, _LINE) // 2  # so that a column has the same place in a line in every row
+    factors, reach = _lined_up(split.kept.size + band + 4, 2 * middle + 1, middle), _whole(band - _NEAR, _LINE) + _NEAR
+    _factors(matrix, split, place, factors, band, _lined_up(4, window, 0))
+    return lambda right: _substitute(factors, reach, split, matrix.diagonal, right)

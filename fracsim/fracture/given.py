@@ -143,8 +143,10 @@ class GivenWalls:
             self.start(cells)
 
     def linearise(self, cells: Array) -> float:
-        cells["leak_per_pressure"] = slope = self._capacity / (_FULL_LEAK - _NO_LEAK) * (cells["pressure"] < _FULL_LEAK)
-        cells["leak"] = self._capacity + slope * (cells["pressure"] - _FULL_LEAK)
+        if self._capacity.any():
+            below = cells["pressure"] - _FULL_LEAK
+            cells["leak_per_pressure"] = slope = self._capacity / (_FULL_LEAK - _NO_LEAK) * (below < 0)
+            cells["leak"] = self._capacity + slope * below
         return 0.0
 
     def coupling(self, width: Array) -> Array:
