@@ -160,7 +160,7 @@ def within(simulation: Simulation, before: State, after: State, time: float) -> 
     if time >= after.time * (1 - _ROUNDING):
         return replace(after, time=time)
     began = max(_stage(simulation, before.time)[0], before.history.pump_stop_time or 0.0)
-    short = min(_SHORT_IN_STAGE * (before.time - began), _SHORT_IN_JOB * _age(before))
+    short = min(_SHORT_IN_STAGE * (before.time - began), _SHORT_IN_JOB * _age(before) if after.lost.any() else np.inf)
     if (step := simulation.last_step) and step.joins(before, after) and after.time - before.time <= short:
         with suppress(InletBlocked):
             return replace(step.part(time).finish(), history=after.history)
