@@ -1,7 +1,7 @@
 """GMRES, in the simpler form of Walker and Zhou (1994), which suits a residual that need only fall a little.
 
-SciPy's takes as long as the products that it asks for here, and needs one more of them, since it does not say how it
-has combined them.
+SciPy's takes half as long again as the products that it asks for here. It also needs one more of them, since it does
+not say how it has combined them.
 """
 
 from collections.abc import Callable
