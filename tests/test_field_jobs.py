@@ -101,6 +101,11 @@ def test_a_tip_that_grows_on_behind_its_cake_has_not_screened_out(model):
     assert ("into weaker rock" in result.attrs["warnings"]) == (model == "elastic")
 
 
+def test_longer_steps_do_not_let_a_tip_outrun_its_cake():
+    usual, longer = (run("hybrid_job", grid__nx=40, grid__nz=12, numerics__step_scale=scale) for scale in (1, 2))
+    assert float(longer.half_length[-1]) == pytest.approx(float(usual.half_length[-1]), rel=0.05)
+
+
 def test_columns_that_grow_into_stronger_rock_are_not_warned_of():
     result = run("height_growth", grid__nx=40, grid__nz=20)
     assert result.fracture_height[-1] > 1.2 * result.fracture_height[1]

@@ -38,9 +38,12 @@ class ElasticWidths:
     def __init__(self, case: Case, mesh: Mesh) -> None:
         self.mesh, self.rock = mesh, Rock(case.keys, mesh)
         self.datum, self.dry_pressure = self.rock.datum, self.rock.dry_pressure
-        self._elasticity, self._front_change, clean = _MODELS[case.keys.fracture.model]
+        self._elasticity, front_change, clean = _MODELS[case.keys.fracture.model]
+        scale = case.keys.numerics.step_scale
         # No change can be more than 1, so a limit that the step's scale lifted above that would hold nothing.
-        self._clean_change = float(np.clip(clean / case.keys.numerics.step_scale, self._front_change, clean))
+        self._clean_limits = _TIP_TRAVEL, float(np.clip(clean / scale, front_change, clean))
+        # Nor may it let a tip outrun its cake.
+        self._sandy_limits = _TIP_TRAVEL / max(scale, 1), min(front_change, _COLUMNS_CHANGE / scale)
 
     def closure_stress(self, z: float) -> float:
         return self.rock.closure_stress(z)
@@ -71,11 +74,11 @@ class ElasticWidths:
         start, end = (front.reach(self.mesh.cells(state.footprint.exposure)).max() for state in (before, after))
         tip = np.s_[int((1 - _AHEAD) * start) :]
         clean = self.mesh.cells(before.solids)[tip].sum() <= _CLEAN * self.mesh.cells(before.width)[tip].sum()
+        travel, front_change = self._clean_limits if clean else self._sandy_limits
         return max(
-            (end - start) / _TIP_TRAVEL,
+            (end - start) / travel,
             change.sum() / (after.footprint.largest + _FEW_CELLS * widest) / _VOLUME_CHANGE,
-            max(_typical(local), _typical(after.footprint.exposure - before.footprint.exposure))
-            / (self._clean_change if clean else self._front_change),
+            max(_typical(local), _typical(after.footprint.exposure - before.footprint.exposure)) / front_change,
         )
 
     def check(self, state: State) -> None:
