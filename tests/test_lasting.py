@@ -60,6 +60,30 @@ def test_a_run_that_is_stopped_again_and_again_resumes_to_the_same_result(tmp_pa
     assert xr.load_dataset(tmp_path / "out.nc").attrs == unbroken.attrs
 
 
+def test_an_interrupt_at_any_moment_of_a_kernel_is_no_crash():
+    script = """
+import signal, numpy as np
+from fracsim.core.widths import RESPONSE
+from fracsim.flow.balance import Volumes, describe_unknowns
+from fracsim.output.files import Signals
+arguments = np.zeros(3, RESPONSE), Volumes(*np.ones((4, 1)), 1.0, 1.0, 1.0), np.ones(3)
+describe_unknowns(*arguments)
+for count in range(1000):
+    try:
+        with Signals() as signals:
+            signal.signal(signal.SIGALRM, signal.getsignal(signal.SIGINT))
+            signal.setitimer(signal.ITIMER_REAL, 2e-4)
+            while True:
+                describe_unknowns(*arguments)
+                signals.check()
+    except (KeyboardInterrupt, SystemError):
+        pass
+print(count)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "999\n")
+
+
 def test_a_full_disk_keeps_every_completed_frame(tmp_path, unbroken):
     import resource
 

@@ -61,11 +61,18 @@ def sole_writer(path: Path) -> Iterator[None]:
                 name.unlink()
 
 
+def _in_kernel(frame: FrameType | None) -> bool:
+    """Whether a kernel has called this code to build its result. numba expects no error from that, and would crash."""
+    while frame and not frame.f_globals.get("__name__", "").startswith(("numba.core.serialize", "namedtuple_")):
+        frame = frame.f_back
+    return frame is not None
+
+
 class Signals:
-    """Turns Ctrl-C and SIGTERM into KeyboardInterrupt, but not while a file is being written."""
+    """Turns Ctrl-C and SIGTERM into KeyboardInterrupt, but not while a file or a kernel's result is being written."""
 
     def __init__(self) -> None:
-        self._caught = self._held = False
+        self._caught = self._held = self._raised = False
         self._theirs: dict[int, object] = {}
 
     def __enter__(self) -> "Signals":
@@ -78,13 +85,14 @@ class Signals:
             signal.signal(kind, handler or signal.SIG_DFL)  # type: ignore[arg-type]
 
     def _catch(self, kind: int, frame: FrameType | None) -> None:
-        first, self._caught = not self._caught, True
-        if first and not self._held:
-            raise KeyboardInterrupt
+        self._caught = True
+        if not (self._raised or self._held or _in_kernel(frame)):
+            self.check()
 
     def check(self) -> None:
         """Raise an interrupt that was held back, or that the compiler swallowed."""
         if self._caught:
+            self._raised = True
             raise KeyboardInterrupt
 
     @contextmanager
