@@ -76,6 +76,11 @@ def make_links(faces: Array, unknown: Array, ghost_pressure: Array, flux: Array,
 
 
 @inner
+def _drop(link: Record, pressure: Array) -> float:
+    return pressure[link.low] + link.head - pressure[link.high]
+
+
+@inner
 def _face_width(link: Record, width: Array) -> tuple[float, float, float]:
     """A face's width, and its slopes with the two widths beside it.
 
@@ -175,7 +180,7 @@ def linearise_links(links: Array, faces: Array, nodes: Nodes, accuracy: Accuracy
     for index in range(links.size):
         link = links[index]
         (width, low_slope, high_slope), solved = _face_width(link, nodes.width), link.flux
-        drop = nodes.pressure[link.low] + link.head - nodes.pressure[link.high]
+        drop = _drop(link, nodes.pressure)
         link.kept = abs(drop - link.tangent_drop) < link.reach
         link.kept &= abs(width - link.tangent_width) < accuracy.nearby * width
         if not link.kept:
@@ -201,7 +206,7 @@ def finish_faces(links: Array, faces: Array, nodes: Nodes, flux: Array) -> None:
     """Bring the faces that kept their tangents up to the solution, whose fluxes these are."""
     for index, link in enumerate(links):
         if link.kept:
-            face, drop = faces[link.node, link.side], nodes.pressure[link.low] + link.head - nodes.pressure[link.high]
+            face, drop = faces[link.node, link.side], _drop(link, nodes.pressure)
             face.carried += face.carried_share * (flux[index] - face.flux)
             face.flux, face.width = flux[index], _face_width(link, nodes.width)[0]
             face.drive = drop / face.distance - face.weight - face.damping * face.flux

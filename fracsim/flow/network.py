@@ -82,8 +82,8 @@ class Network:
             self._direct = factorise(self._matrix)
         return self._direct(unplaced)
 
-    def _respond(self, remote: Array) -> Array:
-        return self.pressures(_freed_by(self._matrix, self._widening, self._storage, remote))
+    def _freed(self, remote: Array) -> Array:
+        return _freed_by(self._matrix, self._widening, self._storage, remote)
 
     def solve(self, unplaced: Array, coupling: Callable[[Array], Array], tolerance: float) -> tuple[Array, Array]:
         """The changes of pressure and of width.
@@ -102,10 +102,10 @@ class Network:
             return found * is_open
 
         def misfit_left(remote: Array) -> Array:
-            responses.append(self._respond(remote))
+            responses.append(self.pressures(self._freed(remote)))
             return remote - stress(responses[-1], remote)
 
-        pressure = self.pressures(unplaced + _freed_by(self._matrix, self._widening, self._storage, misfit))
+        pressure = self.pressures(unplaced + self._freed(misfit))
         weights, tried = gmres(misfit_left, stress(pressure, misfit), _REDUCTION, tolerance)
         for weight, response in zip(weights, responses, strict=True):
             pressure += weight * response

@@ -84,15 +84,15 @@ class PressureSolver:
 class _Newton:
     def __init__(self, solver: PressureSolver, state: State, walls: Walls, links: Array, step: Injection) -> None:
         self._mesh, self._faces, self._tolerance = solver.mesh, solver.faces, solver.numerics.tolerance
-        self._walls, self._links, self._rate, self._scale = walls, links, step.rate, solver.mesh.area / step.dt
+        self._walls, self._links = walls, links
         self._inlets = np.flatnonzero(links["low"] == WELL)
-        self._old = state.width[walls.nodes]
+        old, scale = state.width[walls.nodes], solver.mesh.area / step.dt
         # What rounding has left in a cell is made good, unless the cell is shut and so cut off.
-        content = (species_sum(state.fluids) + state.solids)[walls.nodes] * (self._old > 0)
-        softness = _SOFTNESS * (self._old + _LEAST_SOFT_WIDTH)
-        self._volumes = Volumes(self._old, walls.floor, content, softness, self._scale, step.rate, walls.least_inlet)
-        self._idle = _IDLE * self._scale * max(self._old.max(), WET) if step.rate == 0 else 0.0
-        self._unbalanced = _BALANCED * (self._scale * (content.sum() + np.abs(state.leaked).sum() + WET) + step.rate)
+        content = (species_sum(state.fluids) + state.solids)[walls.nodes] * (old > 0)
+        softness = _SOFTNESS * (old + _LEAST_SOFT_WIDTH)
+        self._volumes = Volumes(old, walls.floor, content, softness, scale, step.rate, walls.least_inlet)
+        self._idle = _IDLE * scale * max(old.max(), WET) if step.rate == 0 else 0.0
+        self._unbalanced = _BALANCED * (scale * (content.sum() + np.abs(state.leaked).sum() + WET) + step.rate)
         self._unknowns = np.zeros(walls.nodes.size + 2, RESPONSE)
         self._cells = self._unknowns[1:-1]
         self._slight = self._tolerance  # of the typical flux: one that is not worth resolving in this pass
@@ -102,18 +102,18 @@ class _Newton:
         """Start from the widths that the model expects, and from the last step's pressures and fluxes."""
         links, nodes, pressure = self._links, self._walls.nodes, self._unknowns["pressure"]
         pressure[WELL], pressure[1:-1] = state.well_pressure, state.pressure[nodes]
-        dry = np.flatnonzero(self._old <= WET)
+        dry = np.flatnonzero(self._volumes.old <= WET)
         around = nodes[dry, None] + [-1, 1, -self._mesh.stride, self._mesh.stride]
         beside = np.where(state.width[around] > WET, state.pressure[around], -np.inf).max(axis=1)
         pressure[dry + 1] = np.where(np.isinf(beside), pressure[dry + 1], beside)
         # Where a factor on the widths keeps the volume, only differences of pressure count. One is held at 0.
-        self._anchor = WELL if self._rate > 0 else 1 + int(np.argmax(self._old - self._walls.floor))
+        self._anchor = WELL if self._volumes.rate > 0 else 1 + int(np.argmax(self._volumes.old - self._walls.floor))
         if self._walls.width_per_factor is not None:
             pressure[:-1] -= pressure[self._anchor]
         self._walls.start(self._cells)
         inflow = links["flux"][self._inlets]
         shares = inflow if inflow.any() else self._faces["span"][links["node"][self._inlets], EAST]
-        links["flux"][self._inlets] = self._rate * shares / shares.sum()
+        links["flux"][self._inlets] = self._volumes.rate * shares / shares.sum()
 
     def _linearise(self, flux: Array, conductances: Array) -> tuple[float, int]:
         """Linearise the cells, and the faces that have this flux. Returns the worse error of the two, and its node."""
@@ -134,7 +134,7 @@ class _Newton:
         walls, links, storage = self._walls, self._links, self._storage
         scaled = walls.width_per_factor is not None and walls.width_per_factor.any()  # not if all rest on packs
         if scaled:
-            storage.per_pressure[self._anchor] += links["conductance"].max(initial=0) + self._scale
+            storage.per_pressure[self._anchor] += links["conductance"].max(initial=0) + self._volumes.scale
         network = Network(links, storage, walls.nodes, self._mesh, _LINEAR_TOLERANCE * self._unbalanced)
         tolerance = _LINEAR_TOLERANCE * self._tolerance * self._stress_norm
         unplaced = volume_residual(self._unknowns, self._volumes, links)
@@ -142,7 +142,7 @@ class _Newton:
         if scaled:  # change the factor so that the anchor's pressure stays, and it takes nothing
             assert walls.width_per_factor is not None
             shape = np.pad(walls.width_per_factor, 1)
-            per_factor = network.pressures(-self._scale * shape)
+            per_factor = network.pressures(-self._volumes.scale * shape)
             factor = -pressure[self._anchor] / per_factor[self._anchor]
             pressure, width = pressure + factor * per_factor, factor * shape
         return pressure, width
@@ -157,7 +157,7 @@ class _Newton:
 
     def _move_to_laws(self, linear: Array, flux: Array, conductances: Array) -> tuple[float, int]:
         """Leave the `linear` solution for the laws themselves. Returns how far that is, and the worst node."""
-        self._walls.relax(self._cells, self._volumes.softness + conductances[1:-1] / self._scale)
+        self._walls.relax(self._cells, self._volumes.softness + conductances[1:-1] / self._volumes.scale)
         error, node = self._linearise(flux, conductances)
         move, cell, size = largest_move(linear, self._unknowns, self._volumes)
         of_cell = move / (_CELL_TOLERANCE * max(size, WET))

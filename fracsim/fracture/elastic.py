@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import ndimage
 
 from ..arrays import Array
 from ..case.load import Case
@@ -70,7 +71,7 @@ class ElasticWidths:
             return 0.0
         change, wider = np.abs(after.width - before.width), np.maximum(before.width, after.width)
         widest = max(wider.max(), after.footprint.seed)
-        local = change / (_widest_nearby(wider, self.mesh.stride) + _THIN * widest)
+        local = change / (ndimage.maximum_filter(self.mesh.columns(wider), 3).ravel() + _THIN * widest)
         start, end = (front.reach(self.mesh.cells(state.footprint.exposure)).max() for state in (before, after))
         tip = np.s_[int((1 - _AHEAD) * start) :]
         clean = self.mesh.cells(before.solids)[tip].sum() <= _CLEAN * self.mesh.cells(before.width)[tip].sum()
@@ -85,14 +86,6 @@ class ElasticWidths:
         exposure = self.mesh.cells(state.footprint.exposure)
         if exposure[-1].any() and front.reach(exposure).max() >= self.mesh.nx - 0.5:
             raise PhysicalStop("the fracture reached the far end of the grid; lengthen the grid (grid.length)")
-
-
-def _widest_nearby(width: Array, stride: int) -> Array:
-    """Of each node and the eight round it."""
-    for step in (1, stride):
-        width, own = width.copy(), width
-        width[step:-step] = np.maximum(np.maximum(own[: -2 * step], own[2 * step :]), own[step:-step])
-    return width
 
 
 def _typical(changes: Array) -> float:
