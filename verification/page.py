@@ -46,14 +46,14 @@ The misses that are understood:
 
 - `slickwater` has five rows across its zone, and warns of that. When it breaks through the barrier above depends on
   those rows, and so does how far its screened tip creeps.
-- As `elastic`, both it and `weak_barriers` run away in height, and warn of that. Each column then snaps through by
-  itself, which magnifies even rounding until it can move a figure by a few percent.
+- As `elastic`, both it and `weak_barriers` run away in height, and warn of that. Some steps then take dozens of
+  passes, which can magnify even rounding until it moves a figure by up to 14%.
 - `jobs/frac_pack` screens out within 12 columns, and packs to the well. On the finer grid its lowest perforations open
   a thin second lobe, which closes five minutes after the rest.
 - `layer_stress` has six rows across its fracture, and cells of even width overstate a height by half a row.
 
-Where fine sand seals a moving tip, as in `hybrid_job` and `shale`, the tip can break out for a few cells. So any
-change of the grid or the step can move such a job by up to 10%.
+Where fine sand seals a moving tip, as in `hybrid_job`, `shale` and `slickwater`, the tip can break out for a few
+cells. So any change of the grid or the step can move such a job by up to 16%.
 
 """
 
