@@ -20,12 +20,14 @@ def test_max_pressure_ends_pumping_and_the_fracture_closes(run):
     assert_sound(result)
 
 
-@pytest.mark.parametrize("nx", [30, 60])
+@pytest.mark.parametrize("nx", [30, 60, 75])
 def test_the_pack_holds_the_tip_while_the_pressure_rises_fourfold(run, nx):
+    """With no gravity. Sand that settled would leave a clear layer, which in the end runs over the pack."""
     schedule = [{"duration": 200, "rate": 0.05}, {"duration": 700, "rate": 0.05, "concentration": 0.15}]
     more = {
         "fluids__gel": {"density": 1000, "viscosity": 0.1},
         "grid": {"length": 40, "height": 20, "nx": nx, "nz": nx // 3},
+        "physics__gravity": 0,
     }
     result = run(SMALL_FRAC, schedule=schedule, rock__leakoff=2e-4, output__interval=20, **more)
     after = result.sel(time=slice(result.attrs["screen_out_time"] + 20, None))

@@ -1,5 +1,7 @@
 """Field-like jobs give answers that hold on a finer grid, believable pressures, and events that mean what they say."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -11,6 +13,7 @@ from fracsim.core.flow import NotConverged
 from fracsim.flow.pressure import PressureSolver
 from fracsim.physics.erosion import Fluid, bed_load
 from fracsim.postprocess import key_figures, plot_treatment
+from fracsim.simulation.step import _squeeze
 from fracsim.sweep.converge import refined
 from verification import grids
 from verification.common import ROOT, run
@@ -96,7 +99,7 @@ def test_a_tip_that_grows_on_behind_its_cake_has_not_screened_out(model):
     """Sand slows this tip within the first half hour, and then travels on with it. It also passes a barrier."""
     result = job("slickwater", fracture__model=model, **{"schedule__-1__duration": 60})
     reached = result.half_length.where(result.propped_length > 0.9 * result.half_length)
-    assert reached.max() > 1.3 * reached.min()
+    assert reached.max() > 1.125 * reached.min()  # the eighth from which a tip has not stopped
     assert result.attrs["screen_out"] == "none"
     assert ("into weaker rock" in result.attrs["warnings"]) == (model == "elastic")
 
@@ -233,3 +236,17 @@ def test_an_idle_start_does_not_change_what_spurt_takes(run, model):
         for idle in ([], [{"duration": 36e3, "rate": 0}])
     ]
     assert lengths[1] == pytest.approx(lengths[0], rel=1e-6)
+
+
+def test_a_few_rows_between_strong_barriers_have_the_width_of_their_own_height():
+    """In plane strain its section is Δσ·H²·tan(π·p/(2·Δσ))/E'. On six rows, even widths alone would give 7% more."""
+    well = job("layer_stress", rock__stress_gradient=0, physics__gravity=0).isel(time=-1, x=0)
+    height, modulus = 120 * 0.3048, 4.5e6 * PSI / (1 - 0.23**2)
+    net = float(well.pressure.where(well.width > 0).mean()) - 6000 * PSI
+    section = 1000 * PSI * height**2 * np.tan(np.pi * net / (2000 * PSI)) / modulus
+    assert float(well.width.sum()) * height / 6 == pytest.approx(section, rel=0.02)
+
+
+def test_a_cell_that_rounding_has_left_in_debt_can_shut():
+    state = SimpleNamespace(solids=np.array([1e-3, -1e-40]), width=np.array([4e-3, 1e-3]))
+    assert _squeeze(state, np.array([2e-3, 0.0])) == pytest.approx(0.25 / np.sqrt(1.1))

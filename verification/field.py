@@ -42,8 +42,7 @@ def tip_sand(figure, columns=(80, 160, 320)):
     This job was among those on which the cake's rules were compared. **The lag of 2% that dates a screen-out was
     chosen with it in view:** the tip begins to slow 6% earlier.
 
-    On 320 columns the cake is as large as the narrow cell ahead. It can be stranded there, and the tip then breaks out
-    round it. Rounding decides whether it does, so that the final length there is anything from 0 to 6% long.
+    Its cake is a wedge, which stops the tip a little sooner than the reference's pack of even width does.
     """
     ax, measures = figure.subplots(), []
     for nx in columns:

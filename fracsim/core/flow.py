@@ -79,7 +79,7 @@ FACE = np.dtype(
             "open",
             "slurry_stress",
             "slurry_yield",
-            "cake_stress",  # the drive that the cake takes at unit flux, above that which its yield takes
+            "cake_stress",  # the drive that the cake takes at unit flux per width, above that which its yield takes
             "cake_yield",
             "cross_stress",  # on the walls, from the flow along the face
             "least_mobility",
@@ -90,11 +90,17 @@ FACE = np.dtype(
             "pack_yield",
             "pack_stress",
             "cross_seepage",
+            # The cake that grows in the step counts as dam_gain·flux − dam_lead cells, each with this stress and yield.
+            "dam_gain",
+            "dam_lead",
+            "dam_stress",
+            "dam_yield",
             # Newton's iterate.
             "width",
             "stress",  # of the slurry and the cake together, at that width
             "yield_stress",
             "damping",
+            "idle_drive",  # the weight, and the part of a growing cake's drive that is not in the damping
             "drive",  # at which the law is linearised
             "flux",  # conservative, from the last linear solve
             "carried",  # the part of it that flows without slip

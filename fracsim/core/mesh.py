@@ -16,6 +16,7 @@ import numpy as np
 from ..arrays import Array
 from ..case.resolve import overlap
 from ..case.schema import Keys
+from ..jit import inner
 
 EAST, NORTH, WEST, SOUTH = range(4)  # the ways out of a cell. The first two are also the faces that it owns.
 
@@ -60,6 +61,13 @@ class Mesh(NamedTuple):
         field = np.zeros(self.size)
         self.cells(field)[:] = values
         return field
+
+
+@inner
+def beyond(node: int, way: int, stride: int) -> int:
+    """The neighbour of a node."""
+    step = stride if way % 2 == EAST else 1
+    return node + step if way < WEST else node - step
 
 
 def build_mesh(keys: Keys) -> Mesh:

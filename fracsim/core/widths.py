@@ -10,6 +10,7 @@ from .state import Footprint, State
 
 WET = 1e-7  # m. A cell that is narrower than this is shut.
 FRONT = 0.5  # the exposure at the front
+Tapers = tuple[float, float]  # the cells over which the width of the last one falls to a front, along x and z
 
 # A cell in a pass of Newton's method. Amounts are per area, and over the step.
 RESPONSE = np.dtype(
@@ -38,6 +39,7 @@ class Walls(Protocol):
     nodes: Array  # of the live cells, in rising order
     floor: Array  # the widths at which they rest on their packs
     least_inlet: float  # the least width that an inlet conducts with
+    tapers: Tapers | None  # None where widths are given, and may fall in a step
     width_per_factor: Array | None  # where one factor on all widths balances the volume
 
     def start(self, cells: Array) -> None:

@@ -58,11 +58,15 @@ def _set_weight(face: Record, a: Record, b: Record, dt: float) -> None:
 
 
 @inner
-def _add_cake(face: Record, cell: Record, thickness: float) -> None:
-    """Put a cell's pack in series with both paths. Its `thickness` is in units of the face's distance."""
+def _add_cake(face: Record, cell: Record, other: Record, thickness: float) -> None:
+    """Put a cell's pack in series with both paths. Its `thickness` is in units of the face's distance.
+
+    Its section keeps its ratio to the face's. A cell that a cake has just entered inflates well within a step.
+    """
     if thickness <= 0:
         return
-    section = face.span * max(cell.width, cell.diameter)
+    a, b = max(cell.width, cell.diameter), other.width
+    section = face.span * a / np.cbrt((a + b) * (a * a + b * b) / 4)  # per width of the face
     face.cake_stress += thickness * cell.pack_stress / (section * cell.pack_speed) ** face.flow_index
     face.cake_yield += thickness * cell.pack_yield
     left = 1 / (1 + thickness * face.seepage_scale)
@@ -98,9 +102,16 @@ def set_laws(faces: Array, cells: Array, drives: Array, live: Array, mesh: Mesh,
                 face.cross_stress = (1 - share) * first.shear_z + share * second.shear_z
                 face.cross_seepage = share * first.seepage_z + (1 - share) * second.seepage_z
             face.cross_stress *= face.slurry_stress + face.slurry_yield
-            face.cake_stress = face.cake_yield = 0.0
-            _add_cake(face, cells[low], cells[low].plug[side] * size / face.distance)
-            _add_cake(face, cells[high], cells[high].plug[side + 2] * size / face.distance)
+            face.cake_stress = face.cake_yield = face.dam_gain = face.dam_lead = 0.0
+            _add_cake(
+                face, cells[low], cells[high if mesh.real[high] else low], cells[low].plug[side] * size / face.distance
+            )
+            _add_cake(
+                face,
+                cells[high],
+                cells[low if mesh.real[low] else high],
+                cells[high].plug[side + 2] * size / face.distance,
+            )
 
 
 @kernel

@@ -41,7 +41,7 @@ def set_width(face: Record, width: float) -> None:
     face.width, face.stress, face.yield_stress = width, face.slurry_stress, face.slurry_yield
     if face.cake_stress > 0:
         n = face.flow_index
-        unit_flux = face.open * face.span * width**2 * SHEAR_RATE * n / (4 * n + 2)  # at the slurry's own stress
+        unit_flux = face.open * face.span * width * SHEAR_RATE * n / (4 * n + 2)  # per width, at the slurry's stress
         face.stress += 0.5 * width * face.cake_stress * (unit_flux if n == 1 else unit_flux**n)
         face.yield_stress += 0.5 * width * face.cake_yield
 
@@ -50,22 +50,22 @@ def set_width(face: Record, width: float) -> None:
 def _flow(face: Record, drive: float) -> tuple[float, float, float]:
     """The flux without slip per drive, its slope, and w·∂flux/∂w."""
     conductance = face.open * face.span * face.width**2 * SHEAR_RATE
-    # A cake keeps its section within the step, so only the slurry's share of the resistance eases with the width.
+    # The slurry's share of the resistance eases with the width by its own law, and a cake's only by its section.
     widens = (face.slurry_stress + face.slurry_yield) / (face.stress + face.yield_stress) if face.cake_stress else 1.0
     if is_linear(face):
         mobility = conductance * face.width / (12 * face.stress)
-        return mobility, mobility, 3 * widens * mobility * drive
+        return mobility, mobility, (1 + 2 * widens) * mobility * drive
     floor = face.least_mobility * conductance * face.width / (12 * (face.stress + face.yield_stress))
     normal = 0.5 * drive * face.width
     stress = np.sqrt(normal**2 + face.cross_stress**2 + 1e-60)
     if stress <= face.yield_stress or face.open == 0:
-        return floor, floor, 3 * widens * floor * drive
+        return floor, floor, (1 + 2 * widens) * floor * drive
     scale = (
         conductance * face.width * _power((stress - face.yield_stress) / face.stress, face.flow_index) / (8 * stress)
     )
     mobility = scale * _plug_factor(face.flow_index, face.yield_stress / stress)
     slope = mobility + (2 * scale - 3 * mobility) * (normal / stress) ** 2  # Rabinowitsch's relation
-    return mobility + floor, slope + floor, widens * (2 * mobility + slope + 3 * floor) * drive
+    return mobility + floor, slope + floor, (mobility + floor + widens * (mobility + slope + 2 * floor)) * drive
 
 
 @inner

@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array, Record
 from ..core.mesh import EAST, NORTH, Mesh
 from ..jit import inner, kernel
+from .dams import dam_drive
 from .law import Flux, drive_for, is_linear, law, set_width
 
 LINK = np.dtype(
@@ -150,8 +151,10 @@ def _load(link: Record, diagonal: Array) -> float:
 @inner
 def _take_tangent(link: Record, face: Record, drop: float, nodes: Nodes, accuracy: Accuracy) -> None:
     """Linearise a face's law anew, at its present width and near this drop of pressure."""
-    width, slight, drive = face.width, accuracy.slight, drop / face.distance - face.weight
-    face.flux, face.damping = link.flux, face.overturn / (face.span * width)
+    (dammed, damming), width, slight = dam_drive(face, link.flux), face.width, accuracy.slight
+    face.flux, face.damping = link.flux, face.overturn / (face.span * width) + damming
+    face.idle_drive = face.weight + dammed - damming * link.flux
+    drive = drop / face.distance - face.idle_drive
     if abs(face.weight) > _WEIGHTLESS and face.flow_index < 1:
         face.damping += 12 * _THINNEST / (face.span * width**3)
     steepest = (abs(face.flux) + _FIRST_FLUX * accuracy.typical) / max(abs(drive), 1e-300)
@@ -163,7 +166,7 @@ def _take_tangent(link: Record, face: Record, drop: float, nodes: Nodes, accurac
         slope = _trusted_slope(face, found, link.tangent_flux, slight)
     relief = 1 / (1 + face.damping * slope)
     link.tangent_flux, link.tangent_width = found.total, width
-    link.tangent_drop = face.distance * (face.drive + face.damping * found.total + face.weight)
+    link.tangent_drop = face.distance * (face.drive + face.damping * found.total + face.idle_drive)
     link.conductance, link.widening = relief * slope / face.distance, relief * found.widening / width
     # The law bends on the scale of the whole flow, across the face and along it.
     whole = max(abs(found.total), 2 * found.mobility * abs(face.cross_stress) / width, slight)
@@ -209,4 +212,4 @@ def finish_faces(links: Array, faces: Array, nodes: Nodes, flux: Array) -> None:
             face, drop = faces[link.node, link.side], _drop(link, nodes.pressure)
             face.carried += face.carried_share * (flux[index] - face.flux)
             face.flux, face.width = flux[index], _face_width(link, nodes.width)[0]
-            face.drive = drop / face.distance - face.weight - face.damping * face.flux
+            face.drive = drop / face.distance - face.idle_drive - face.damping * face.flux

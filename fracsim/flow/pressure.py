@@ -18,12 +18,15 @@ from ..core.materials import Materials
 from ..core.mesh import EAST, Mesh
 from ..core.state import State
 from ..core.widths import RESPONSE, WET, Walls
+from ..physics.bridging import ADMITS
 from .balance import DRAINING, Volumes, apply_changes, describe_unknowns, largest_move, volume_residual
 from .boundaries import Boundaries
+from .dams import foresee_dams
 from .faces import gather_drives, set_laws
 from .links import WELL, Accuracy, finish_faces, linearise_links, make_links
 from .network import Network
 from .slurry import close_cells, describe_fluid, describe_sand
+from .wedge import wedge_packs
 
 _MOST_PASSES = 60
 # The least share of the way from one linear solution to the next. The share is halved whenever the error is not the
@@ -54,10 +57,14 @@ class PressureSolver:
         cells, faces = self.cells[:end], self.faces[:end]
         describe_fluid(cells, mix, materials)
         describe_sand(cells, state.width, state.sand, materials)
+        if walls.tapers:
+            wedge_packs(cells, walls.tapers, materials.bridging_ratio + ADMITS, mesh)
         close_cells(cells, state.cell_drive, mix, materials.tables)
         live, sealed = ~mesh.real, self.boundaries.sealed_inlets(cells, state, step)
         live[walls.nodes], live[mesh.well] = True, ~sealed & (step.rate > 0)
         set_laws(faces, cells, state.cell_drive, live, mesh, step.dt, self.numerics.mobility_floor)
+        if walls.tapers:
+            foresee_dams(faces, cells, step.dt * state.footprint.growth[:end], walls.tapers, step.dt, materials, mesh)
         pressure = state.pressure.copy()
         self.boundaries.set_well(pressure, step.weight)
         self.faces[end:]["span"] = 0

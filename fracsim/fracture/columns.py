@@ -27,15 +27,18 @@ def _influence(rock: Rock) -> Array:
     """The displacement-discontinuity matrix of a column, in units of E'."""
     rows = np.arange(rock.mesh.nz)
     apart = np.subtract.outer(rows, rows)
-    return np.diag(rock.edge_stiffness(rows)) - 1 / (4 * np.pi * rock.mesh.dz * (apart**2 - 0.25))
+    return -1 / (4 * np.pi * rock.mesh.dz * (apart**2 - 0.25))
 
 
 @lru_cache(maxsize=2)
-def _inflated(rock: Rock, broken: tuple[bool, ...]) -> Array:
-    """The widths of a column whose `broken` rows bear a net pressure of E'."""
-    widths = np.zeros(len(broken))
-    widths[list(broken)] = np.linalg.solve(_influence(rock)[np.ix_(broken, broken)], np.ones(sum(broken)))
-    return widths
+def _inflated(rock: Rock, broken: tuple[bool, ...]) -> tuple[float, Array]:
+    """The net pressure at which the tip crosses a column of these `broken` rows, and its widths at a pressure of E'."""
+    rows, widths = np.flatnonzero(broken), np.zeros(len(broken))
+    pressure = 2 * rock.toughness[rows].mean() / np.sqrt(np.pi * rock.mesh.dz * rows.size)
+    matrix = _influence(rock)[np.ix_(rows, rows)]
+    edges = rock.edge_stiffness(rows, np.linalg.solve(matrix, np.full(rows.size, pressure)), 1.0)
+    widths[rows] = np.linalg.solve(matrix + np.diag(edges), np.ones(rows.size))
+    return float(pressure), widths
 
 
 @kernel
@@ -79,15 +82,19 @@ class Columns:
         self._at = (columns * mesh.nz + rows).astype(np.uint32)
         self._box, self._crossed = np.zeros((count, mesh.nz)), state.footprint.crossed
         self._matrix = live.modulus * _influence(rock)
-        self.own, self._others = self._matrix.diagonal()[rows], self._matrix - np.diag(self._matrix.diagonal())
+        self._others = self._matrix - np.diag(self._matrix.diagonal())
+        self._edge = rock.edge_stiffness(rows, state.width[live.nodes], live.modulus)
+        self.own = self._matrix[0, 0] + self._edge
 
         exposure = mesh.cells(state.footprint.exposure)[:count]
         behind = np.flatnonzero(exposure.max(axis=1) >= _PASSED).max(initial=-1)
         broken = exposure[behind] >= _BROKEN if behind >= 0 else rock.perforated | (exposure[0] >= _BROKEN)
         self.across = mesh.dz * ~((columns > behind) & broken[rows] | (columns == 0) & rock.perforated[rows])
+        # A tip that releases the energy of a whole column has that column's width at half its height behind it.
+        self.taper = float(mesh.dz * broken.sum() / (2 * mesh.dx))
 
-        per_pressure = _inflated(rock, tuple(broken.tolist())) / live.modulus
-        pressure = 2 * rock.toughness[broken].mean() / np.sqrt(np.pi * mesh.dz * broken.sum())
+        pressure, inflated = _inflated(rock, tuple(broken.tolist()))
+        per_pressure = inflated / live.modulus
         ahead = np.arange(count) - self._crossed.sum() - 0.5
         self._holding = pressure * (1 + _STAGGER * ahead) * (self._crossed[:count] < 1)
         self._softening = (1 - 2 * _STAGGER) / per_pressure.sum()
@@ -103,7 +110,7 @@ class Columns:
         box = self._boxed(width)
         eased = np.maximum(self._softening * (box @ np.ones(box.shape[1])), 0)
         self._filling = self._softening * (self._holding > eased)
-        return _gather(box @ self._matrix, box, self._holding, self._filling, self._at)
+        return _gather(box @ self._matrix, box, self._holding, self._filling, self._at) + self._edge * width
 
     def coupling(self, change: Array) -> Array:
         box = self._boxed(change)

@@ -13,12 +13,12 @@ from ..case.load import Case
 from ..core.flow import Flow, Injection
 from ..core.mesh import Mesh
 from ..core.state import Footprint, State
-from ..core.widths import PhysicalStop
+from ..core.widths import PhysicalStop, Tapers
 from .leaking import LeakyRock
 
 # These models know no pore pressure. Leak-off fades between these pressures, in Pa from the outlet's or the well's.
 _FULL_LEAK, _NO_LEAK = -10e6, -20e6
-_WIDTH_CHANGE = 0.1  # in one step, of the volume
+_WIDTH_CHANGE = 0.04  # in one step, of the volume: as in a growing fracture, since pressure goes as its cube
 _LEAST_FACTOR = 0.02  # leak-off does not close the given widths further
 _DRAIN_TIME = 0.03  # of the time since the start: leak-off does not empty them faster
 # A cell is wholly exposed once it has this share of the width that it will have at this multiple of the time. A file
@@ -95,6 +95,7 @@ class GivenWalls:
     """Cells that are cut off from the inlets, or with the pump off from the rest, keep what they hold."""
 
     least_inlet = 0.0
+    tapers: Tapers | None = None
     width_per_factor: Array | None = None
 
     def __init__(self, model: GivenWidths, state: State, step: Injection, floor: Array) -> None:

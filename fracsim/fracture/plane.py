@@ -12,7 +12,7 @@ from scipy import fft
 from ..arrays import Array, Values
 from ..core.state import State
 from . import front
-from .rock import Live, Rock
+from .rock import HALF_CELL, Live, Rock
 
 
 def influence(x: Values, z: Values, dx: float, dz: float) -> Values:
@@ -41,11 +41,12 @@ class Plane:
         self._at, self._rows = (columns, rows - rows.min()), int(np.ptp(rows)) + 1
         self._periods = [fft.next_fast_len(2 * size, real=True) for size in (int(columns[-1]) + 1, self._rows)]
         self._spectrum = live.modulus * _spectrum(*self._periods, mesh.dx, mesh.dz)
-        self._edge, self._crossed = live.modulus * rock.edge_stiffness(rows), state.footprint.crossed
+        self._edge = rock.edge_stiffness(rows, state.width[live.nodes], live.modulus)
+        self._crossed = state.footprint.crossed
         self.own = live.modulus * influence(0.0, 0.0, mesh.dx, mesh.dz) + self._edge
         facing = front.size_across(mesh.cells(state.width)[: columns[-1] + 2], mesh)[columns, rows]
         self.across = facing * ~((columns == 0) & rock.perforated[rows])
-        self.filled_at = np.full(rows.size, live.seed)
+        self.filled_at, self.taper = np.full(rows.size, live.seed), HALF_CELL
 
     def stress(self, width: Array) -> Array:
         box = np.zeros((self._periods[0], self._rows))

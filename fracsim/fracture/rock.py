@@ -8,7 +8,25 @@ from ..arrays import Array
 from ..case.profile import profile
 from ..case.schema import Keys
 from ..core.mesh import EAST, Mesh
+from ..jit import kernel
 from .leaking import LeakyRock
+
+_INTENSITY = 3 / 8 * np.sqrt(np.pi / 2)  # K·√dz/(E'·w), for the mean width w of a crack's last cell
+HALF_CELL = 0.5  # the taper of a front that the cells resolve: a cell's width is that at its centre
+
+
+@kernel
+def _ends(rises: Array, rows: Array, intensity: Array) -> Array:
+    """How far a crack ends in each cell: 1 at a barrier that it cannot enter, and 0 once it is a quarter of a row in.
+
+    `rises` are those of the stress to the row above and to the one below, and `intensity` is K/√dz.
+    """
+    ends = np.zeros(rows.size)
+    for i in range(rows.size):
+        for side in range(2):
+            if rises[rows[i], side] > 0:
+                ends[i] += max(1 - np.pi / 2 * (intensity[i] / rises[rows[i], side]) ** 2, 0.0)
+    return ends
 
 
 class Rock:
@@ -24,6 +42,7 @@ class Rock:
         self._middle, contrast = keys.grid.height / 2, level - self.datum
         self.stress = contrast + self._tilt * (mesh.z - self._middle)
         self.pore = np.minimum(rock.rows("pore_pressure", mesh.nz) - self.datum, self.stress)
+        self._rises = np.column_stack([np.diff(level, append=np.inf), -np.diff(level, prepend=np.inf)])
         self._least_contrast = contrast[self.inlets].min()
         self.perforated = self.inlets & (contrast <= self._least_contrast + 1.0)  # Pa, for rounding
 
@@ -45,12 +64,14 @@ class Rock:
         friction = 2 * consistency * ((4 + 2 / n) * rate / height) ** n
         return float(np.max((friction * self.mesh.dx * height * np.pi / 2 / self.modulus()) ** (1 / (2 * n + 2))))
 
-    def edge_stiffness(self, rows: Array) -> Array:
-        """What takes back the quarter of a cell by which even widths overstate a crack that ends at the grid's edge.
+    def edge_stiffness(self, rows: Array, width: Array, modulus: float) -> Array:
+        """Pa/m: what takes back the quarter of a cell by which even widths overstate a crack that ends at a barrier.
 
-        It is in units of E'.
+        The grid's edges are barriers without end. A crack enters a real one by π/8·(K/Δσ)², where K is read from the
+        `width` of the cell before it. Less is taken back by so much.
         """
-        return ((rows == 0) * 1.0 + (rows == self.mesh.nz - 1)) / (12 * self.mesh.dz)
+        dz = self.mesh.dz
+        return _ends(self._rises, rows, width * (_INTENSITY * modulus / dz)) * (modulus / (12 * dz))
 
 
 class Live(NamedTuple):
@@ -69,6 +90,7 @@ class Elasticity(Protocol):
     own: Array  # Pa/m: the stress on each from its own width
     across: Array  # its size across the front, if the front comes now; 0 where the rock is already broken for it
     filled_at: Array  # the width at which a cell of that kind is wholly exposed
+    taper: float  # cells along x, over which the width of the last one falls to nothing
 
     def stress(self, width: Array) -> Array:
         """The stress on each, above the rock's own."""

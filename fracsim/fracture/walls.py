@@ -7,11 +7,11 @@ import numpy as np
 from ..arrays import Array
 from ..core.flow import Flow, Injection
 from ..core.state import Footprint, State
-from ..core.widths import WET
+from ..core.widths import WET, Tapers
 from ..physics.leakoff import pressure_share
 from ..physics.tip import TipRock, apparent_toughness
 from . import contact, front
-from .rock import Elasticity, Live, Rock
+from .rock import HALF_CELL, Elasticity, Live, Rock
 
 FIRST_OPENING = 0.3  # of the seed width, in the step that opens the fracture
 _SOFTENING = 0.15  # the cohesion's slope, in E' over the cell's size across the front. Steeper, it favours the axes.
@@ -47,6 +47,7 @@ class ElasticWalls:
         self._live = live = _live_cells(rock, state, max(past.seed, self.least_inlet))
         self.nodes, self.floor = live.nodes, floor[live.nodes]
         self._elasticity, self._stress = elasticity(rock, state, live), rock.stress[live.rows]
+        self.tapers: Tapers | None = (self._elasticity.taper, HALF_CELL)
         self._speed = past.speed.copy()
         if step.rate > 0 and not state.width.any():
             self._speed[self.nodes] = min(rock.mesh.dx, rock.mesh.dz) / (2 * step.dt)

@@ -17,8 +17,8 @@ _BORNE = 0.1  # of the net pressure: cakes that take less of it are not what sto
 _ALL_INLETS = 0.95  # of what they conduct
 _PACKED = 0.9  # of the packing limit
 _FREE_GROWTH = 0.5  # a free tip between barriers lengthens at least as this power of the volume pumped
-_LEAST_GROWTH = 0.25  # and any free tip as this, by which one that is known to creep on is judged
-_GROWN_ON = 0.2  # of its length: a tip that creeps on so far, with its sand, has not stopped
+_LEAST_GROWTH = 0.1  # and one that creeps on behind its cake, by about twice this. Slower still, it has stopped
+_GROWN_ON = 0.125  # of its length: a tip that creeps on so far, with its sand, has not stopped
 _UNSEEN = 2.0  # columns. A cake bears little while it moves to the next cell, so a tip stays screened for so far.
 _STALL = 0.02  # the share of its length by which a screened tip falls behind: about the step of one cell
 _NEAR_WELL = 0.1  # of the length
@@ -105,8 +105,8 @@ def _stopped_at(simulation: Simulation, state: State) -> tuple[float, float] | N
     weights = rows * (drops.sum(axis=0) > _BORNE * abs(net))
     if weights.sum() <= _SCREENED * rows.sum():
         return None
-    outermost = mesh.x[::-1][caked[::-1].argmax(axis=0)]
-    return float(np.average(outermost, weights=weights)), float(np.average(mesh.z, weights=weights))
+    bearing = mesh.x[drops.argmax(axis=0)]  # a trace that has run on with the filtrate is a cake too, and bears nothing
+    return float(np.average(bearing, weights=weights)), float(np.average(mesh.z, weights=weights))
 
 
 def _note_screen_out(simulation: Simulation, state: State, place: tuple[float, float], time: float | None) -> None:
@@ -135,7 +135,8 @@ def _watch_tip(simulation: Simulation, before: State, after: State, length: floa
     """A tip has screened out once it has fallen behind free growth, with cakes across most of its flow.
 
     That is taken back if it makes the ground up, or creeps far on, with the sand close behind it. Filtrate that runs on
-    ahead of a pack does not count. A screen-out in the inlets is dated to when they were last open.
+    ahead of a pack does not count. A screen-out in the inlets is dated to when they were last open, and that of a
+    tip that crept to when it last did.
     """
     history, place = after.history, _stopped_at(simulation, after)
     lag = _lag(history, after, length)
@@ -153,8 +154,8 @@ def _watch_tip(simulation: Simulation, before: State, after: State, length: floa
         history.best_time, history.best_length, history.best_volume = after.time, length, float(after.injected.sum())
     elif place and lag > _STALL:
         lags = [_lag(history, before, simulation.extent(before)["half_length"]), lag]
-        time = history.best_time if at_inlets else float(np.interp(_STALL, lags, [before.time, after.time]))
-        _note_screen_out(simulation, after, place, time)
+        time = float(np.interp(_STALL, lags, [before.time, after.time]))
+        _note_screen_out(simulation, after, place, history.best_time if at_inlets or history.creeps else time)
 
 
 def _watch_closure(simulation: Simulation, before: State, after: State) -> None:

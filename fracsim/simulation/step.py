@@ -50,9 +50,10 @@ def _squeeze(state: State, width: Array) -> float:
 
     A cell that went from mobile to packed in one step would draw in slurry whose sand it has no room for.
     """
-    rise = state.solids * np.maximum(state.width - width, 0) / (state.width * width + 1e-300)
-    squeezed = state.solids @ np.minimum(rise / (_SLIGHT_SQUEEZE * _SQUEEZE), 1)
-    return float(np.sqrt(state.solids @ rise**2 / (squeezed + _SLIGHT_SQUEEZE * state.solids.sum() + 1e-300)))
+    solids = np.maximum(state.solids, 0)  # a cell that rounding has left in debt can shut, and has no φ
+    rise = solids * np.maximum(state.width - width, 0) / (state.width * width + 1e-300)
+    squeezed = solids @ np.minimum(rise / (_SLIGHT_SQUEEZE * _SQUEEZE), 1)
+    return float(np.sqrt(solids @ rise**2 / (squeezed + _SLIGHT_SQUEEZE * solids.sum() + 1e-300)))
 
 
 class Simulation:

@@ -13,8 +13,9 @@ from ..core.materials import DEPOSIT, Materials, settle
 from ..core.mesh import NORTH, Mesh
 from ..core.state import Sand
 from ..jit import inner, kernel
+from ..physics.bridging import ADMITS
 from .proppant import TRACE
-from .routes import ADMITS, Substep, is_full, overtaken, room, total
+from .routes import Substep, is_full, overtaken, room, total
 
 _PASSES = 4  # of the implicit deposit
 _LEAST_GAP = 1e-3  # of a cell, or of its gap at the start of a sub-step

@@ -6,13 +6,14 @@ Fluid takes their place, so no cell changes its volume.
 from typing import NamedTuple
 
 from ..arrays import Array
-from ..core.flow import SHEAR_RATE
+from ..core.flow import FULL, SHEAR_RATE
 from ..core.materials import Materials
 from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh
 from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics import erosion
-from .routes import ADMITS, Substep, has_cake, is_full, room, seals, total
+from ..physics.bridging import ADMITS
+from .routes import Substep, is_full, room, seals, total
 
 _bed_load = inner(erosion.bed_load)
 _OUTLET = -1
@@ -92,7 +93,8 @@ def _wash(hop: _Hop, sand: Sand, sub: Substep, wake: Wake, materials: Materials,
     under = sand.settled if total(sand.settled, hop.top - 1) > total(sand.suspended, hop.top - 1) else sand.suspended
     for source, store in ((hop.top, sand.settled), (hop.top - 1, under)):
         bed, rate = total(store, source), 0.0  # the rate is a share of the store per second
-        if bed <= 0 or (source < hop.top and (has_cake(sub, source) or not is_full(sand, sub, source))):
+        pressed = sub.caked[source] > (1 - FULL) * sub.capacity[source]
+        if bed <= 0 or (source < hop.top and (pressed or not is_full(sand, sub, source))):
             continue
         on_a_bank = sub.capacity[source - 1] > 0 and is_full(sand, sub, source - 1)
         most = 1.0 if hop.target == _OUTLET else min(max(room(sand, sub, hop.target), 0.0) / bed, 1.0)

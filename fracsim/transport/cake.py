@@ -10,31 +10,25 @@ A cake on the west face of the first column stands in the inlet, and is pressed 
 import numpy as np
 
 from ..arrays import Array, Record
-from ..core.flow import CROWDED, JAMMED
+from ..core.flow import JAMMED
 from ..core.materials import DEMAND, Materials, settle
-from ..core.mesh import EAST, SOUTH, WEST, Mesh
+from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner, kernel
-from .routes import ADMITS, NO_GAP, Substep, has_cake, is_full, overtaken, room, seals, total
+from ..physics.bridging import ADMITS
+from .holds import admits, is_free, is_pack, is_solid, resting_faces
+from .routes import NO_GAP, Substep, overtaken, room, seals, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
-_RESOLVED = 0.5  # of a cell: from here on a cake is a pack, on which the walls rest
-_WIDEST = 16.0  # diameters. That share is taken at no more than this width, or inflation would free a pack again.
 
 # A cell that has a cake, or may get one in this step.
 SCREEN = np.dtype([("node", "i8"), ("pressed", "u1", 4)])
 
 
 @inner
-def _beyond(node: int, way: int, stride: int) -> int:
-    step = stride if way % 2 == EAST else 1
-    return node + step if way < WEST else node - step
-
-
-@inner
 def _owner(node: int, way: int, stride: int) -> tuple[int, int, float]:
     """The node that owns this face of a cell, which of its faces it is, and the sign of a flux that leaves."""
-    return (node, way, 1.0) if way < WEST else (_beyond(node, way, stride), way - WEST, -1.0)
+    return (node, way, 1.0) if way < WEST else (beyond(node, way, stride), way - WEST, -1.0)
 
 
 @inner
@@ -47,40 +41,6 @@ def _onward(slurry: Array, node: int, way: int, stride: int) -> float:
     """The slurry that passes through a cake on this face, from the side on which it was laid."""
     owner, side, sign = _owner(node, way, stride)
     return slurry[owner, side] * (-sign if _at_inlet(node, way, stride) else sign)
-
-
-@inner
-def _is_solid(sand: Sand, sub: Substep, node: int) -> bool:
-    """Whether only filtrate can enter a cell."""
-    return sub.cells[node].fluidity < JAMMED or is_full(sand, sub, node)
-
-
-@inner
-def _admits(sub: Substep, node: int, cake: Array) -> bool:
-    passing = 0.0
-    for k in range(cake.size):
-        passing += cake[k] * (sub.passage[node, k] - ADMITS)
-    return passing >= 0
-
-
-@inner
-def _stops(sand: Sand, sub: Substep, node: int, way: int, cake: Array, mesh: Mesh) -> bool:
-    """Whether this cake could not cross a face of a cell."""
-    other = _beyond(node, way, mesh.stride)
-    inside = other < sub.capacity.size and mesh.real[other]
-    return inside and (not _admits(sub, other, cake) or _is_solid(sand, sub, other))
-
-
-@inner
-def _is_free(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
-    """Whether a cake has open space ahead. The walls hold one that fills much of its cell, or is the end of a pack."""
-    ahead, behind = _beyond(node, way, mesh.stride), _beyond(node, (way + 2) % 4, mesh.stride)
-    if not mesh.real[ahead] or _is_solid(sand, sub, ahead):
-        return False
-    widest = materials.packing_limit * _WIDEST * sub.cells[node].diameter
-    resolved = sub.caked[node] >= _RESOLVED * min(sub.capacity[node], widest or np.inf)
-    ends_a_pack = sub.capacity[behind] > 0 and sub.caked[behind] > CROWDED * sub.capacity[behind]
-    return _admits(sub, ahead, sand.cakes[node, way]) and not (resolved or ends_a_pack)
 
 
 @inner
@@ -138,25 +98,25 @@ def _press_whole(screen: Record, sand: Sand, sub: Substep, stride: int) -> None:
 
 
 @inner
-def _mark_stops(sand: Sand, sub: Substep, mesh: Mesh, stops: Array) -> None:
+def _mark_barred(sand: Sand, sub: Substep, mesh: Mesh, barred: Array) -> None:
     """Mark the cells that some grains cannot enter, and add up each cell's cakes."""
-    for node in range(stops.size):
+    for node in range(barred.size):
         sub.caked[node] = 0.0
         for k in range(sand.suspended.shape[1]):
             for way in range(4):
                 sub.caked[node] += sand.cakes[node, way, k]
-            stops[node] |= sub.passage[node, k] < ADMITS
-        stops[node] = mesh.real[node] and (stops[node] or _is_solid(sand, sub, node))
+            barred[node] |= sub.passage[node, k] < ADMITS
+        barred[node] = mesh.real[node] and (barred[node] or is_solid(sand, sub, node))
 
 
 @kernel
 def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, mesh: Mesh) -> Array:
     """At the start of a step: let go of the packs that its flow does not hold, and list where cakes can be."""
-    stops, stride = np.zeros(sub.capacity.size, np.bool_), mesh.stride
-    _mark_stops(sand, sub, mesh, stops)
-    screens, found = np.zeros(stops.size, SCREEN), 0
-    for node in range(stops.size - stride - 1, stride, -1):  # from the tip, so that packs move on without a gap
-        near = stops[node] or stops[node - 1] or stops[node + 1] or stops[node - stride] or stops[node + stride]
+    barred, stride = np.zeros(sub.capacity.size, np.bool_), mesh.stride
+    _mark_barred(sand, sub, mesh, barred)
+    screens, found = np.zeros(barred.size, SCREEN), 0
+    for node in range(barred.size - stride - 1, stride, -1):  # from the tip, so that packs move on without a gap
+        near = barred[node] or barred[node - 1] or barred[node + 1] or barred[node - stride] or barred[node + stride]
         if sub.capacity[node] <= 0 or not (near or sub.caked[node] + total(sand.settled, node) > 0):
             continue
         screen, pressed = screens[found], False
@@ -168,7 +128,7 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
             screen.pressed[way] = flux > 0 and strong
             if total(sand.cakes[node], way) > 0 and not screen.pressed[way]:
                 whole = flux > 0 and seals(sand, sub, node, way, materials, mesh)
-                if whole and _is_free(sand, sub, node, way, materials, mesh):  # the least flow takes it on
+                if whole and is_free(sand, sub, node, way, materials, mesh):  # the least flow takes it on
                     screen.pressed[way] = True
                 else:
                     _crumble(sand, sub, node, way, materials, mesh)
@@ -195,21 +155,30 @@ def seal(moved: Array, screens: Array, sand: Sand, sub: Substep, materials: Mate
 @inner
 def _filtered(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> float:
     """The slurry that leaves its grains of one kind on a face."""
-    node, other = screen.node, _beyond(screen.node, way, mesh.stride)
+    node, other = screen.node, beyond(screen.node, way, mesh.stride)
     if not (screen.pressed[way] and mesh.real[other]):
         return 0.0
     flux = _onward(sub.slurry, node, way, mesh.stride)
-    if seals(sand, sub, node, way, materials, mesh) or _is_solid(sand, sub, other):
+    if seals(sand, sub, node, way, materials, mesh) or is_solid(sand, sub, other):
         return flux
     return flux * max(1 - sub.passage[other, k] / ADMITS, 0.0)
+
+
+@inner
+def _arrived(at_face: float, mean: float) -> float:
+    """How far a front of sand within a cell has arrived at a face, from the volume fractions there and on the whole.
+
+    The cells smear it, and a trace at its foot would stop a tip early. So it counts from its middle on: the
+    cell is then three quarters as rich as the one behind it, and the face two thirds as rich as the cell.
+    """
+    return min(max(3 * at_face / mean - 2, 0.0), 1.0) if mean > 0 else 1.0
 
 
 @kernel
 def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """Lay on each screened face the grains of the slurry whose fluid has gone through it.
 
-    `values` are the volume fractions of `proppant.face_values`. That at a face, over the cell's mean, tells how far a
-    front within the cell has arrived there.
+    `values` are the volume fractions of `proppant.face_values`.
     """
     filtrate = np.zeros(4)
     for screen in screens:
@@ -220,8 +189,8 @@ def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Mat
                 continue
             for way in range(4):
                 ends = values[node, way % 2, 0, k] + values[node, way % 2, 1, k]
-                arrived = min(2 * values[node, way % 2, int(way < WEST), k] / ends, 1.0) if ends > 0 else 1.0
-                passed, other = _filtered(screen, way, k, sand, sub, materials, mesh), _beyond(node, way, mesh.stride)
+                arrived = _arrived(values[node, way % 2, int(way < WEST), k], ends / 2)
+                passed, other = _filtered(screen, way, k, sand, sub, materials, mesh), beyond(node, way, mesh.stride)
                 if passed > 0 and sub.passage[other, k] < ADMITS:
                     passed = max(passed - per_pack * overtaken(sub, node, other), 0.0)
                 filtrate[way] = materials.packing_limit * arrived * passed
@@ -242,24 +211,26 @@ def grow_at_inlets(entered: Array, sand: Sand, sub: Substep, stride: int) -> Non
 
 
 @inner
-def _receive(sand: Sand, sub: Substep, node: int, way: int, cake: Array, share: float, mesh: Mesh) -> None:
+def _receive(
+    sand: Sand, sub: Substep, node: int, way: int, cake: Array, share: float, materials: Materials, mesh: Mesh
+) -> None:
     """Move a share of a cake into a cell, travelling this `way`.
 
-    If that way is shut, it comes to rest on all faces that would stop it. If not, the slurry carries it on.
+    It joins a pack that is there. Otherwise it spreads evenly over the faces that stop it.
     """
-    stopped, count = 0, 0
-    for onward in range(4):
-        if onward != (way + 2) % 4 and _stops(sand, sub, node, onward, cake, mesh):
-            stopped, count = stopped | 1 << onward, count + 1
-    ahead = _beyond(node, way, mesh.stride)
-    rests = stopped >> way & 1 or ahead >= sub.capacity.size or not mesh.real[ahead]
+    if is_pack(sub, node, materials):
+        cakes = sand.cakes[node]
+        weights = total(cakes, EAST), total(cakes, NORTH), total(cakes, WEST), total(cakes, SOUTH)
+    else:
+        faces, dx, dz = resting_faces(sand, sub, node, way, cake, mesh), mesh.dx, mesh.dz
+        weights = dz * (faces >> EAST & 1), dx * (faces >> NORTH & 1), dz * (faces >> WEST & 1), dx * (faces >> SOUTH)
+    whole = weights[EAST] + weights[NORTH] + weights[WEST] + weights[SOUTH]
     for k in range(cake.size):
         amount = share * cake[k]
         cake[k] -= amount
         sand.suspended[node, k] += amount
-        for onward in range(4 if rests else 0):
-            if stopped >> onward & 1:
-                _lay(sand, sub, node, onward, k, min(amount / count, sand.suspended[node, k]))
+        for onward in range(4 if whole > 0 else 0):
+            _lay(sand, sub, node, onward, k, min(amount * weights[onward] / whole, sand.suspended[node, k]))
 
 
 @kernel
@@ -272,18 +243,18 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
     for screen in screens:
         for way in range(4 if sub.caked[screen.node] > 0 else 0):
             node, inlet = screen.node, _at_inlet(screen.node, way, mesh.stride)
-            cake, target = sand.cakes[node, way], node if inlet else _beyond(node, way, mesh.stride)
+            cake, target = sand.cakes[node, way], node if inlet else beyond(node, way, mesh.stride)
             held = total(sand.cakes[node], way)
-            if held <= 0 or not (mesh.real[target] and _admits(sub, target, cake)):
+            if held <= 0 or not (mesh.real[target] and admits(sub, target, cake)):
                 continue
             amount = 0.0
-            if _is_free(sand, sub, node, way, materials, mesh):
+            if is_free(sand, sub, node, way, materials, mesh):
                 amount = held
-            elif inlet or has_cake(sub, target) or _is_solid(sand, sub, target):
+            elif inlet or is_pack(sub, target, materials) or is_solid(sand, sub, target):
                 amount = min(materials.packing_limit * _onward(sub.slurry, node, way, mesh.stride), held)
             amount = min(amount, np.inf if inlet else room(sand, sub, target))
             if amount > 0:
-                _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, mesh)
+                _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, materials, mesh)
                 owner, side, sign = _owner(node, way, mesh.stride)
                 sub.caked[node] -= amount
                 sub.crossed[owner, side] += sign * amount * (not inlet)

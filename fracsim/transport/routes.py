@@ -14,7 +14,6 @@ from ..jit import inner, kernel
 # Rates through a face, per area of a cell. `lead` is that of the cell that owns the face, and `change` is the size of
 # the slurry's change since the last step.
 ROUTE = np.dtype([(name, "f8") for name in ("slurry", "carried", "slump", "settling", "lead", "change")])
-ADMITS = 0.5  # the passage from which a cell lets a pack of these grains in
 NO_GAP = 1e-30  # m. A shut cell's width dwindles with its trace of sand, and a ratio to less could overflow
 
 _THIN = 0.2  # of the greatest width. Thinner cells are flushed implicitly, and do not set the sub-step.
@@ -71,11 +70,6 @@ def room(sand: Sand, sub: Substep, node: int) -> float:
 @inner
 def is_full(sand: Sand, sub: Substep, node: int) -> bool:
     return room(sand, sub, node) <= (1 - FULL) * sub.capacity[node]
-
-
-@inner
-def has_cake(sub: Substep, node: int) -> bool:
-    return sub.caked[node] > (1 - FULL) * sub.capacity[node]
 
 
 @inner

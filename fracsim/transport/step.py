@@ -11,6 +11,7 @@ from ..core.flow import Flow, InletBlocked
 from ..core.materials import Materials
 from ..core.mesh import EAST, NORTH, Mesh
 from ..core.state import Sand, State
+from ..physics import bridging
 from . import bed, bedload, cake, proppant
 from .fluids import move_fluids, move_one_fluid
 from .routes import Substep, crossing_rates, make_routes
@@ -37,10 +38,8 @@ class Transport:
         self.rates = crossing_rates(self._routes, flow.cells, mix, self._well.sum(), materials, mesh)
 
     def _passage(self, end: int) -> Array:
-        """For each proppant, 0 where it bridges, rising to 1 over one diameter more of width."""
         materials, width = self._materials, self._flow.width[:end, None]
-        clearance = np.clip(width / materials.grains["diameter"] - materials.bridging_ratio, 0, 1)
-        passage = clearance**2 * (3 - 2 * clearance) if materials.bridging_ratio else np.ceil(clearance)
+        passage = np.asarray(bridging.passage(width, materials.grains["diameter"], materials.bridging_ratio))
         passage[~self._mesh.real[:end]] = 1
         return passage
 

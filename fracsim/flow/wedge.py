@@ -1,0 +1,41 @@
+"""The length of a pack that is wedged into a narrowing fracture.
+
+A cell has one width, but towards a front the walls close in as the root of the distance, and a cake lies where they
+are a few grains apart. So it is longer than the cell's width would make it, and more so in a larger cell.
+
+That length L is all that the flow needs. A cake holds a front back by the work ∫w·dp across it, and by Darcy's law that
+is μ·q·L/k whatever its widths. A cake of the cell's own width, and of that length, does the same work.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from ..core.mesh import Mesh, beyond
+from ..core.widths import Tapers
+from ..jit import inner, kernel
+
+_PARALLEL = 0.999  # a ratio of widths above which there is no wedge to speak of
+
+
+@inner
+def wedged_length(share: float, narrowest: float, taper: float) -> float:
+    """The length of a pack that fills this share of its cell, in cells.
+
+    From the `narrowest` at its face, in widths of the cell, the square of the width rises to 1 over `taper` cells.
+    """
+    slope = (1 - narrowest**2) / taper
+    within = min(share, (1 - narrowest**3) / (1.5 * slope))
+    return (np.cbrt(narrowest**3 + 1.5 * slope * within) ** 2 - narrowest**2) / slope + share - within
+
+
+@kernel
+def wedge_packs(cells: Array, tapers: Tapers, bridging: float, mesh: Mesh) -> None:
+    """Lengthen each `plug` that lies against a narrower cell. Grains stop at `bridging` diameters, if not before."""
+    for node in range(cells.size):
+        cell = cells[node]
+        for way in range(4 if cell.diameter > 0 else 0):
+            other = beyond(node, way, mesh.stride)
+            if cell.plug[way] > 0 and other < cells.size and mesh.real[other]:
+                narrowest = max(cells[other].width, bridging * cell.diameter) / cell.width
+                if narrowest < _PARALLEL:
+                    cell.plug[way] = wedged_length(cell.plug[way], narrowest, tapers[way % 2])

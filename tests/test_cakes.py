@@ -1,0 +1,51 @@
+"""Cakes resist as the wedges that they are, and keep a front sealed as it creeps."""
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+from fracsim.flow.wedge import wedged_length
+from verification.common import run
+from verification.field import job
+
+
+@pytest.mark.parametrize("length", [0.01, 0.3, 0.9])
+@pytest.mark.parametrize(("narrowest", "taper"), [(0.1, 0.5), (0.8, 0.5), (0.2, 4.0)])
+def test_a_wedge_holds_the_sand_that_its_length_says(length, narrowest, taper):
+    held = quad(lambda x: np.sqrt(np.interp(x, [0, taper], [narrowest**2, 1])), 0, length, points=[min(taper, length)])
+    assert wedged_length.py_func(held[0], narrowest, taper) == pytest.approx(length, rel=1e-7)
+
+
+def test_halving_the_cells_does_not_shorten_the_creep_of_a_planar_tip():
+    """Smaller cells are narrower at the tip. A cake that took their width would be longer, and resist more."""
+    more = {"fracture__model": "planar", "schedule__-1__duration": 60}
+    fine = job("slickwater", grid__nx=160, grid__nz=60, numerics__step_scale=0.5, **more)
+    assert float(job("slickwater", **more).half_length[-1]) == pytest.approx(float(fine.half_length[-1]), rel=0.05)
+
+
+def leap(result):
+    """The most cells that a screened tip crosses from one frame to the next. One that creeps crosses them singly."""
+    length = result.half_length.sel(time=slice(result.attrs["screen_out_time"] + 100, None))
+    return float(length.diff("time").max() / (2 * result.x[0]))
+
+
+@pytest.mark.parametrize("nx", [320, 400, 480])
+def test_a_tip_does_not_burst_round_a_cake_that_is_held(nx):
+    assert leap(job("tip_sand", grid__nx=nx)) < 1.5
+
+
+@pytest.mark.parametrize("step_scale", [1, 0.7])
+def test_a_gap_in_a_cake_seals_itself_before_the_tip_can_burst_out(step_scale):
+    assert leap(run("hybrid_job", output__interval=20, numerics__step_scale=step_scale)) < 1.5
+
+
+def test_a_pack_does_not_flow_after_a_trace_that_has_run_ahead_of_it():
+    result = run("frac_pack", grid__nx=80, grid__nz=112, numerics__step_scale=0.5)
+    assert (result.net_pressure.sel(time=slice(220, 780)).diff("time") > 0).all()
+
+
+def test_a_cake_that_starts_along_a_row_leaves_no_stripes():
+    """A cake that resisted only from the next step would leave 1.4%."""
+    pack = run("height_growth", grid__nx=160, grid__nz=80, numerics__step_scale=0.5).proppant_mass_per_area[-1]
+    foot = pack.sel(x=slice(155, 195), z=slice(16.5, 20))
+    assert float(abs(foot.diff("x", 2)).mean() / 4 / foot.mean()) < 0.01
