@@ -1,5 +1,10 @@
 """`fracsim converge`, and the peak that the summary and the chart share."""
 
+import os
+import signal
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -153,3 +158,15 @@ def test_labels_of_early_and_late_events_stay_within_the_chart(result):
     ax.figure.draw_without_rendering()
     boxes = [text.get_window_extent() for text in ax.texts]
     assert all(ax.bbox.x0 <= box.x0 and box.x1 <= ax.bbox.x1 and box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a process group")
+def test_ctrl_c_reaches_the_workers_too_and_prints_no_traceback(tmp_path):
+    start = "import signal; signal.signal(2, signal.default_int_handler); import fracsim.cli as c; c.main()"
+    command = [sys.executable, "-c", start, "converge", CASES / "field_job.yaml", "-o", tmp_path, "--workers", "2"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as study:
+        while study.poll() is None and not (tmp_path / "fine.nc").exists():
+            time.sleep(0.1)
+        os.killpg(study.pid, signal.SIGINT)
+        said = study.communicate(timeout=60)[1]
+    assert ("interrupted" in said, "Traceback" in said) == (True, False), said

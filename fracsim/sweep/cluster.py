@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import sys
 import tempfile
 import threading
@@ -55,6 +56,11 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def dask_setup(worker: object) -> None:
+    """dask calls this in each local worker. Ctrl-C reaches them all, and is left to the command that started them."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 @contextmanager
 def _client(scheduler: str | None, workers: int) -> Iterator[Any]:
     import dask.config
@@ -68,6 +74,7 @@ def _client(scheduler: str | None, workers: int) -> Iterator[Any]:
                 "memory_limit": 0,
                 "silence_logs": logging.CRITICAL,
                 "host": "127.0.0.1",
+                "preload": [__name__],
             }
             # dask has its workers hand freed memory back at once, which costs a run page faults at every step.
             stack.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}))
