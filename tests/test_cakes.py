@@ -16,8 +16,8 @@ def test_a_wedge_holds_the_sand_that_its_length_says(length, narrowest, taper):
     assert wedged_length.py_func(held[0], narrowest, taper) == pytest.approx(length, rel=1e-7)
 
 
-def test_halving_the_cells_does_not_shorten_the_creep_of_a_planar_tip():
-    """Smaller cells are narrower at the tip. A cake that took their width would be longer, and resist more."""
+def test_halving_the_cells_does_not_move_the_creep_of_a_planar_tip():
+    """Smaller cells are narrower at the tip. A cake that took their width would resist by the grid."""
     more = {"fracture__model": "planar", "schedule__-1__duration": 60}
     fine = job("slickwater", grid__nx=160, grid__nz=60, numerics__step_scale=0.5, **more)
     assert float(job("slickwater", **more).half_length[-1]) == pytest.approx(float(fine.half_length[-1]), rel=0.05)
@@ -45,7 +45,7 @@ def test_a_pack_does_not_flow_after_a_trace_that_has_run_ahead_of_it():
 
 
 def test_a_cake_that_starts_along_a_row_leaves_no_stripes():
-    """A cake that resisted only from the next step would leave 1.4%."""
+    """A cake that resisted only from the next step would leave 1.6%."""
     pack = run("height_growth", grid__nx=160, grid__nz=80, numerics__step_scale=0.5).proppant_mass_per_area[-1]
     foot = pack.sel(x=slice(155, 195), z=slice(16.5, 20))
     assert float(abs(foot.diff("x", 2)).mean() / 4 / foot.mean()) < 0.01

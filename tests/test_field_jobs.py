@@ -13,6 +13,7 @@ from fracsim.core.flow import NotConverged
 from fracsim.flow.pressure import PressureSolver
 from fracsim.physics.erosion import Fluid, bed_load
 from fracsim.postprocess import key_figures, plot_treatment
+from fracsim.simulation import stepper
 from fracsim.simulation.step import _squeeze
 from fracsim.sweep.converge import refined
 from verification import grids
@@ -239,7 +240,7 @@ def test_an_idle_start_does_not_change_what_spurt_takes(run, model):
 
 
 def test_a_few_rows_between_strong_barriers_have_the_width_of_their_own_height():
-    """In plane strain its section is Δσ·H²·tan(π·p/(2·Δσ))/E'. On six rows, even widths alone would give 7% more."""
+    """In plane strain its section is Δσ·H²·tan(π·p/(2·Δσ))/E'. On six rows, even widths alone would add a sixth."""
     well = job("layer_stress", rock__stress_gradient=0, physics__gravity=0).isel(time=-1, x=0)
     height, modulus = 120 * 0.3048, 4.5e6 * PSI / (1 - 0.23**2)
     net = float(well.pressure.where(well.width > 0).mean()) - 6000 * PSI
@@ -250,3 +251,20 @@ def test_a_few_rows_between_strong_barriers_have_the_width_of_their_own_height()
 def test_a_cell_that_rounding_has_left_in_debt_can_shut():
     state = SimpleNamespace(solids=np.array([1e-3, -1e-40]), width=np.array([4e-3, 1e-3]))
     assert _squeeze(state, np.array([2e-3, 0.0])) == pytest.approx(0.25 / np.sqrt(1.1))
+
+
+def test_a_frame_whose_own_step_fails_does_not_end_the_run(run, monkeypatch):
+    usual, take, refused = run(SMALL_FRAC, output__interval=37), stepper._take, []
+
+    def no_steps_to_frames(simulation, state, until, step):
+        if until % 37 == 0:
+            refused.append(until)
+            raise RunError("the pressure did not converge")
+        return take(simulation, state, until, step)
+
+    monkeypatch.setattr(stepper, "_take", no_steps_to_frames)
+    result = run(SMALL_FRAC, output__interval=37)
+    assert refused
+    assert_sound(result)
+    assert result.attrs["closure_time"] == usual.attrs["closure_time"]
+    np.testing.assert_allclose(result.fracture_volume, usual.fracture_volume, rtol=0.02)

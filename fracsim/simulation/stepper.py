@@ -166,6 +166,9 @@ def within(simulation: Simulation, before: State, after: State, time: float) -> 
             return replace(step.part(time).finish(), history=after.history)
     guess = replace(before.footprint, growth=after.footprint.growth)
     state = replace(before, history=after.history, footprint=guess, slurry_flux=after.slurry_flux)
-    while state.time < time * (1 - _ROUNDING):
-        state = _take(simulation, state, time, time - state.time)
+    try:
+        while state.time < time * (1 - _ROUNDING):
+            state = _take(simulation, state, time, time - state.time)
+    except (RunError, InletBlocked):  # the run itself got through, so a frame must not end it
+        state = Step(simulation, replace(before, history=after.history), after.time).part(time).finish()
     return replace(state, time=time)
