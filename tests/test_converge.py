@@ -163,7 +163,7 @@ def test_labels_of_early_and_late_events_stay_within_the_chart(result):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a process group")
 def test_ctrl_c_reaches_the_workers_too_and_prints_no_traceback(tmp_path):
     start = "import signal; signal.signal(2, signal.default_int_handler); import fracsim.cli as c; c.main()"
-    command = [sys.executable, "-c", start, "converge", CASES / "field_job.yaml", "-o", tmp_path, "--workers", "2"]
+    command = [sys.executable, "-c", start, "converge", CASES / "hybrid_job.yaml", "-o", tmp_path, "--workers", "2"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as study:
         while study.poll() is None and not (tmp_path / "fine.nc").exists():
             time.sleep(0.1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..core.flow import CROWDED, JAMMED
+from ..core.flow import JAMMED
 from ..core.materials import Materials
 from ..core.mesh import Mesh, beyond
 from ..core.state import Sand
@@ -54,7 +54,7 @@ def _is_loose(sand: Sand, sub: Substep, node: int, way: int, materials: Material
     ahead, behind = beyond(node, way, mesh.stride), beyond(node, (way + 2) % 4, mesh.stride)
     if not mesh.real[ahead] or is_solid(sand, sub, ahead) or total(sand.cakes[node], way) > room(sand, sub, ahead):
         return False
-    ends_a_pack = sub.capacity[behind] > 0 and sub.caked[behind] > CROWDED * sub.capacity[behind]
+    ends_a_pack = sub.capacity[behind] > 0 and is_pack(sub, behind, materials)
     return admits(sub, ahead, sand.cakes[node, way]) and not (ends_a_pack or is_pack(sub, node, materials))
 
 
