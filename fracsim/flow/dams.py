@@ -39,19 +39,20 @@ def foresee_dams(
     ratio, limit = materials.bridging_ratio, materials.packing_limit
     for node in range(mesh.stride, cells.size - mesh.stride):
         cell, width = cells[node], cells[node].width + widening[node]
-        if cell.phi == 0 or cell.fluidity < JAMMED or _passage(width, cell.diameter, ratio) < ADMITS:
+        bridges = (ratio + ADMITS) * cell.diameter
+        if cell.phi == 0 or cell.fluidity < JAMMED or width < bridges:
             continue
         for way in range(4):
             other = beyond(node, way, mesh.stride)
             gap = cells[other].width + widening[other]
-            if gap >= (ratio + ADMITS) * cell.diameter or not mesh.real[other]:
+            if gap >= bridges or not mesh.real[other]:
                 continue
             face, filtered = faces[min(node, other), way % 2], 1.0
             if cell.plug[way] * face.distance <= cell.diameter:  # no cake seals it yet
                 filtered = max(1 - _passage(gap, cell.diameter, ratio) / ADMITS, 0.0)
                 filtered *= _arrived(cell, cells[2 * node - other])
             # The cake grows at its wide end. Half of it counts.
-            taper, narrowest = tapers[way % 2], ((ratio + ADMITS) * cell.diameter / width) ** 2
+            taper, narrowest = tapers[way % 2], (bridges / width) ** 2
             length = 0.5 / np.sqrt(min(narrowest + (1 - narrowest) * cell.plug[way] / taper, 1.0))
             gain = length * filtered * cell.phi / (limit - cell.phi) * dt / (mesh.area * width)
             face.dam_gain = gain if way < WEST else -gain
