@@ -44,16 +44,17 @@ them. `elastic` is left out for the frac-packs, the shale and the field job, whi
 
 The misses that are understood:
 
-- `slickwater` has five rows across its zone, and warns of that. When it breaks through the barrier above depends on
-  those rows, and so does how far its screened tip creeps.
-- As `elastic`, both it and `weak_barriers` run away in height, and warn of that. Some steps then take dozens of
-  passes, which can magnify even rounding until it moves a figure by up to 14%.
-- `jobs/frac_pack` screens out within 12 columns, and packs to the well. On the finer grid its lowest perforations open
-  a thin second lobe, which closes five minutes after the rest.
-- `layer_stress` has six rows across its fracture, and cells of even width overstate a height by half a row.
+- As `elastic`, `slickwater` and `weak_barriers` run away in height, and warn that the model does not hold.
+- `shale`'s cake lies on a long, flat taper. It moves on only when the middle of the next cell is wide enough, so longer
+  cells hold it back.
+- `jobs/frac_pack` screens out within 12 columns and 14 rows. A cake is held once it fills half of its cell, so in
+  higher rows it travels further into the barriers.
+- `hybrid_job` enters its barriers by less than a row. Walls leak only once their row opens, so it closes late.
+- `layer_stress`, as `planar`, has its peak at the end of the start-up, when it is not yet two columns long.
 
-Where fine sand seals a moving tip, as in `hybrid_job`, `shale` and `slickwater`, the tip can break out for a few
-cells. So any change of the grid or the step can move such a job by up to 16%.
+Where fine sand seals a moving tip, how far that creeps depends on the shape of the cells. `slickwater` as `planar`
+ends 5% longer with half as many columns again, 6% shorter with twice the rows, and 5% longer with half the step.
+So its small changes below are in part a cancellation.
 
 """
 

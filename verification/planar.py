@@ -161,7 +161,7 @@ def contained(figure):
 
     A fracture 20 m high between barriers of 50 MPa, against the PKN solution with no leak-off and no toughness
     (arXiv:2110.13088), which is the limit of a long fracture. The width is the mean over the height at the well.
-    Cells of even width overstate the height by half a row, so the 8 rows of the coarsest grid are too few for 5%.
+    The coarsest grid has 8 rows across it.
     """
     modulus, layers = 20e9 / (1 - 0.25**2), [{"from": start, "to": start + 5, "stress": 110e6} for start in (0, 25)]
     (left, right), measures = figure.subplots(1, 2), []
@@ -175,7 +175,7 @@ def contained(figure):
         for name, ax, ours, theirs in (("length", left, result.half_length, length), ("width", right, computed, width)):
             ax.plot(result.time, theirs, "k", lw=0.8)
             ax.plot(result.time, ours, ".", ms=3, label=cells(result))
-            for heights, limit in ((5, None), (10, 0.05 if nz > 12 else None)):
+            for heights, limit in ((5, None), (10, 0.05)):
                 error = np.interp(20 * heights, length, ours / theirs - 1)
                 measures.append(Measure(f"{name}, at a half-length of {heights} heights", cells(result), error, limit))
     left.set(xlabel="time (s)", ylabel="half-length (m)")
