@@ -9,7 +9,7 @@ from helpers import SMALL_FRAC, SMALL_SLOT, assert_sound, cli
 from matplotlib.figure import Figure
 
 from fracsim import RunError
-from fracsim.core.flow import NotConverged
+from fracsim.core.flow import InletBlocked, NotConverged
 from fracsim.flow.pressure import PressureSolver
 from fracsim.physics.erosion import Fluid, bed_load
 from fracsim.postprocess import key_figures, plot_treatment
@@ -253,13 +253,14 @@ def test_a_cell_that_rounding_has_left_in_debt_can_shut():
     assert _squeeze(state, np.array([2e-3, 0.0])) == pytest.approx(0.25 / np.sqrt(1.1))
 
 
-def test_a_frame_whose_own_step_fails_does_not_end_the_run(run, monkeypatch):
+@pytest.mark.parametrize("fault", [RunError, InletBlocked])
+def test_a_frame_whose_own_step_fails_does_not_end_the_run(run, monkeypatch, fault):
     usual, take, refused = run(SMALL_FRAC, output__interval=37), stepper._take, []
 
     def no_steps_to_frames(simulation, state, until, step):
         if until % 37 == 0:
             refused.append(until)
-            raise RunError("the pressure did not converge")
+            raise fault("in the step to a frame")
         return take(simulation, state, until, step)
 
     monkeypatch.setattr(stepper, "_take", no_steps_to_frames)

@@ -27,7 +27,9 @@ def test_sneddon_s_penny_crack_has_an_even_pressure(tmp_path, aspect):
     columns, rows = np.nonzero(np.ones((mesh.nx, mesh.nz)))
     distance = np.hypot(mesh.x[columns], mesh.z[rows] - mesh.z.mean())
     width = 8e6 / (np.pi * rock.modulus()) * np.sqrt(np.maximum(radius**2 - distance**2, 0))
-    stress = Plane(rock, simulation.initial_state(), Live(columns, rows, rows, 0.0, rock.modulus())).stress(width)
+    stress = Plane(rock, simulation.initial_state(), Live(columns, rows, rows, 0.0, rock.modulus(), 0.0 * rows)).stress(
+        width
+    )
     np.testing.assert_allclose(stress[distance < 0.7 * radius], 1e6, rtol=0.01)
     beyond = (distance > 1.1 * radius) & (distance < 1.2 * radius)
     tension = 2e6 / np.pi * (radius / np.sqrt(distance[beyond] ** 2 - radius**2) - np.arcsin(radius / distance[beyond]))

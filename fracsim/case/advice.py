@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..display import show
+from ..physics.bridging import bridging_width
 from .depths import between_depths, inlet_depths
 from .gridchoice import COLUMNS, LENGTH_MARGIN, Extent, first_zone
 from .load import Case
@@ -143,7 +144,7 @@ def cautions(case: Case) -> list[str]:
     if case.widths.cropped:
         found.append("The width file is open beyond the grid, and that part is left out. Enlarge the grid.")
     for name, grain in keys.proppants.items():
-        if case.widths.values.max() < (keys.physics.bridging_ratio + 0.5) * grain.diameter:
+        if case.widths.values.max() < bridging_width(grain.diameter, keys.physics.bridging_ratio):
             found.append(f"The proppant '{name}' bridges in every given width. Use a finer one, or a wider fracture.")
     return found
 

@@ -59,7 +59,7 @@ CELL = np.dtype(
             "lead",  # grains are faster than their slurry by lead·ξ
             "slump",
         ),
-        ("plug", "f8", 4),  # the thickness of pack before each of its faces, as a share of the cell
+        ("plug", "f8", 4),  # the length of pack before each of its faces, in cells
     ]
 )
 
@@ -72,7 +72,7 @@ FACE = np.dtype(
             "span",  # 0 where the face takes no part
             "distance",
             "low_share",  # of the pressure drop
-            "weight",  # drive = −∂p/∂n − weight − damping·flux
+            "weight",
             "overturn",  # the damping, times the face's section
             "flow_index",
             # The path without slip, in series with any cake.
@@ -90,16 +90,16 @@ FACE = np.dtype(
             "pack_yield",
             "pack_stress",
             "cross_seepage",
-            # The cake that grows in the step counts as dam_gain·flux − dam_lead cells, each with this stress and yield.
-            "dam_gain",
-            "dam_lead",
-            "dam_stress",
-            "dam_yield",
+            # The step's new cake counts as new_per_flux·flux − new_overtaken cells, of this stress and yield.
+            "new_per_flux",
+            "new_overtaken",
+            "new_stress",
+            "new_yield",
             # Newton's iterate.
             "width",
             "stress",  # of the slurry and the cake together, at that width
             "yield_stress",
-            "damping",
+            "damping",  # drive = −∂p/∂n − idle_drive − damping·flux
             "idle_drive",  # the weight, and the part of a growing cake's drive that is not in the damping
             "drive",  # at which the law is linearised
             "flux",  # conservative, from the last linear solve

@@ -58,15 +58,14 @@ def _set_weight(face: Record, a: Record, b: Record, dt: float) -> None:
 
 
 @inner
-def _add_cake(face: Record, cell: Record, other: Record, thickness: float) -> None:
+def _add_cake(face: Record, cell: Record, thickness: float, face_width: float) -> None:
     """Put a cell's pack in series with both paths. Its `thickness` is in units of the face's distance.
 
     Its section keeps its ratio to the face's. A cell that a cake has just entered inflates well within a step.
     """
     if thickness <= 0:
         return
-    a, b = max(cell.width, cell.diameter), other.width
-    section = face.span * a / np.cbrt((a + b) * (a * a + b * b) / 4)  # per width of the face
+    section = face.span * max(cell.width, cell.diameter) / max(face_width, cell.diameter)  # per width of the face
     face.cake_stress += thickness * cell.pack_stress / (section * cell.pack_speed) ** face.flow_index
     face.cake_yield += thickness * cell.pack_yield
     left = 1 / (1 + thickness * face.seepage_scale)
@@ -102,16 +101,23 @@ def set_laws(faces: Array, cells: Array, drives: Array, live: Array, mesh: Mesh,
                 face.cross_stress = (1 - share) * first.shear_z + share * second.shear_z
                 face.cross_seepage = share * first.seepage_z + (1 - share) * second.seepage_z
             face.cross_stress *= face.slurry_stress + face.slurry_yield
-            face.cake_stress = face.cake_yield = face.dam_gain = face.dam_lead = 0.0
-            _add_cake(
-                face, cells[low], cells[high if mesh.real[high] else low], cells[low].plug[side] * size / face.distance
-            )
-            _add_cake(
-                face,
-                cells[high],
-                cells[low if mesh.real[low] else high],
-                cells[high].plug[side + 2] * size / face.distance,
-            )
+            face.cake_stress = face.cake_yield = face.new_per_flux = face.new_overtaken = 0.0
+
+
+@kernel
+def add_cakes(faces: Array, cells: Array, least_inlet: float, mesh: Mesh) -> None:
+    """Add to each face's law the packs on both sides of it. No inlet conducts with less than `least_inlet`."""
+    for low in range(cells.size - mesh.stride):
+        for side in (EAST, NORTH):
+            face, high = faces[low, side], low + (1 if side == NORTH else mesh.stride)
+            if cells[low].plug[side] + cells[high].plug[side + 2] <= 0 or face.span == 0:
+                continue
+            a, b, scale = cells[low].width, cells[high].width, (mesh.dz if side == NORTH else mesh.dx) / face.distance
+            width = np.cbrt((a + b) * (a * a + b * b) / 4)  # as the links take it
+            if not (mesh.real[low] and mesh.real[high]):
+                width = a if mesh.real[low] else max(b, least_inlet)
+            _add_cake(face, cells[low], cells[low].plug[side] * scale, width)
+            _add_cake(face, cells[high], cells[high].plug[side + 2] * scale, width)
 
 
 @kernel

@@ -12,8 +12,8 @@ import numpy as np
 from ..arrays import Array, Record
 from ..core.mesh import EAST, NORTH, Mesh
 from ..jit import inner, kernel
-from .dams import dam_drive
 from .law import Flux, drive_for, is_linear, law, set_width
+from .newcake import new_cake_drive
 
 LINK = np.dtype(
     [("node", "u4"), ("side", "u2"), ("kept", "u2"), ("low", "u4"), ("high", "u4")]  # kept: its tangent, in this pass
@@ -151,9 +151,9 @@ def _load(link: Record, diagonal: Array) -> float:
 @inner
 def _take_tangent(link: Record, face: Record, drop: float, nodes: Nodes, accuracy: Accuracy) -> None:
     """Linearise a face's law anew, at its present width and near this drop of pressure."""
-    (dammed, damming), width, slight = dam_drive(face, link.flux), face.width, accuracy.slight
-    face.flux, face.damping = link.flux, face.overturn / (face.span * width) + damming
-    face.idle_drive = face.weight + dammed - damming * link.flux
+    (new_drive, new_slope), width, slight = new_cake_drive(face, link.flux), face.width, accuracy.slight
+    face.flux, face.damping = link.flux, face.overturn / (face.span * width) + new_slope
+    face.idle_drive = face.weight + new_drive - new_slope * link.flux
     drive = drop / face.distance - face.idle_drive
     if abs(face.weight) > _WEIGHTLESS and face.flow_index < 1:
         face.damping += 12 * _THINNEST / (face.span * width**3)

@@ -18,13 +18,13 @@ from ..core.materials import Materials
 from ..core.mesh import EAST, Mesh
 from ..core.state import State
 from ..core.widths import RESPONSE, WET, Walls
-from ..physics.bridging import ADMITS
+from ..physics.bridging import bridging_width
 from .balance import DRAINING, Volumes, apply_changes, describe_unknowns, largest_move, volume_residual
 from .boundaries import Boundaries
-from .dams import foresee_dams
-from .faces import gather_drives, set_laws
+from .faces import add_cakes, gather_drives, set_laws
 from .links import WELL, Accuracy, finish_faces, linearise_links, make_links
 from .network import Network
+from .newcake import foresee_cakes
 from .slurry import close_cells, describe_fluid, describe_sand
 from .wedge import wedge_packs
 
@@ -58,13 +58,14 @@ class PressureSolver:
         describe_fluid(cells, mix, materials)
         describe_sand(cells, state.width, state.sand, materials)
         if walls.tapers:
-            wedge_packs(cells, walls.tapers, materials.bridging_ratio + ADMITS, mesh)
+            wedge_packs(cells, walls.tapers, bridging_width(1.0, materials.bridging_ratio), mesh)
         close_cells(cells, state.cell_drive, mix, materials.tables)
         live, sealed = ~mesh.real, self.boundaries.sealed_inlets(cells, state, step)
         live[walls.nodes], live[mesh.well] = True, ~sealed & (step.rate > 0)
         set_laws(faces, cells, state.cell_drive, live, mesh, step.dt, self.numerics.mobility_floor)
+        add_cakes(faces, cells, walls.least_inlet, mesh)
         if walls.tapers:
-            foresee_dams(faces, cells, step.dt * state.footprint.growth[:end], walls.tapers, step.dt, materials, mesh)
+            foresee_cakes(faces, cells, step.dt * state.footprint.growth[:end], walls.tapers, step.dt, materials, mesh)
         pressure = state.pressure.copy()
         self.boundaries.set_well(pressure, step.weight)
         self.faces[end:]["span"] = 0

@@ -83,8 +83,7 @@ class Columns:
         self._box, self._crossed = np.zeros((count, mesh.nz)), state.footprint.crossed
         self._matrix = live.modulus * _influence(rock)
         self._others = self._matrix - np.diag(self._matrix.diagonal())
-        self._edge = rock.edge_stiffness(rows, state.width[live.nodes], live.modulus)
-        self.own = self._matrix[0, 0] + self._edge
+        self._edge, self.own = live.edge, self._matrix[0, 0] + live.edge
 
         exposure = mesh.cells(state.footprint.exposure)[:count]
         behind = np.flatnonzero(exposure.max(axis=1) >= _PASSED).max(initial=-1)

@@ -41,8 +41,7 @@ class Plane:
         self._at, self._rows = (columns, rows - rows.min()), int(np.ptp(rows)) + 1
         self._periods = [fft.next_fast_len(2 * size, real=True) for size in (int(columns[-1]) + 1, self._rows)]
         self._spectrum = live.modulus * _spectrum(*self._periods, mesh.dx, mesh.dz)
-        self._edge = rock.edge_stiffness(rows, state.width[live.nodes], live.modulus)
-        self._crossed = state.footprint.crossed
+        self._edge, self._crossed = live.edge, state.footprint.crossed
         self.own = live.modulus * influence(0.0, 0.0, mesh.dx, mesh.dz) + self._edge
         facing = front.size_across(mesh.cells(state.width)[: columns[-1] + 2], mesh)[columns, rows]
         self.across = facing * ~((columns == 0) & rock.perforated[rows])

@@ -82,6 +82,7 @@ class Live(NamedTuple):
     nodes: Array
     seed: float  # the width with which the fracture began
     modulus: float  # E'
+    edge: Array  # Pa/m: `Rock.edge_stiffness`
 
 
 class Elasticity(Protocol):

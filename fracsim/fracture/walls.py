@@ -28,7 +28,9 @@ def _live_cells(rock: Rock, state: State, seed: float) -> Live:
     live = wet[1:-1, 1:-1] | wet[:-2, 1:-1] | wet[2:, 1:-1] | wet[1:-1, :-2] | wet[1:-1, 2:]
     live[0] |= rock.inlets
     columns, rows = np.nonzero(live)
-    return Live(columns, rows, (columns + 1) * mesh.stride + rows + 1, seed, rock.modulus(state.footprint.exposure))
+    nodes, modulus = (columns + 1) * mesh.stride + rows + 1, rock.modulus(state.footprint.exposure)
+    width = np.maximum(state.width[nodes], FIRST_OPENING * seed)  # or any rise of stress would bar a shut cell
+    return Live(columns, rows, nodes, seed, modulus, rock.edge_stiffness(rows, width, modulus))
 
 
 class ElasticWalls:

@@ -170,5 +170,8 @@ def within(simulation: Simulation, before: State, after: State, time: float) -> 
         while state.time < time * (1 - _ROUNDING):
             state = _take(simulation, state, time, time - state.time)
     except (RunError, InletBlocked):  # the run itself got through, so a frame must not end it
-        state = Step(simulation, replace(before, history=after.history), after.time).part(time).finish()
+        try:
+            state = Step(simulation, replace(before, history=after.history), after.time).part(time).finish()
+        except InletBlocked:
+            raise RunError(f"the inlets have no room at the frame t = {time:.6g} s. Change output.interval") from None
     return replace(state, time=time)

@@ -93,8 +93,8 @@ def _wash(hop: _Hop, sand: Sand, sub: Substep, wake: Wake, materials: Materials,
     under = sand.settled if total(sand.settled, hop.top - 1) > total(sand.suspended, hop.top - 1) else sand.suspended
     for source, store in ((hop.top, sand.settled), (hop.top - 1, under)):
         bed, rate = total(store, source), 0.0  # the rate is a share of the store per second
-        pressed = sub.caked[source] > (1 - FULL) * sub.capacity[source]
-        if bed <= 0 or (source < hop.top and (pressed or not is_full(sand, sub, source))):
+        caked = sub.caked[source] > (1 - FULL) * sub.capacity[source]
+        if bed <= 0 or (source < hop.top and (caked or not is_full(sand, sub, source))):
             continue
         on_a_bank = sub.capacity[source - 1] > 0 and is_full(sand, sub, source - 1)
         most = 1.0 if hop.target == _OUTLET else min(max(room(sand, sub, hop.target), 0.0) / bed, 1.0)

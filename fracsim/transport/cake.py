@@ -238,7 +238,8 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
     """Move cakes on, into cells that admit them and have room.
 
     A free one goes at once: in part, it would leave its row to be overtaken by the next, and the front would come
-    unsealed in each cell that it crossed. Others go at the speed of the flow, out of an inlet or to make good a pack.
+    unsealed in each cell that it crossed. Others go at the speed of the flow, to make good a pack or out of an inlet.
+    There too the walls hold a pack, which may have propped its own cell open.
     """
     for screen in screens:
         for way in range(4 if sub.caked[screen.node] > 0 else 0):
@@ -247,10 +248,10 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
             held = total(sand.cakes[node], way)
             if held <= 0 or not (mesh.real[target] and admits(sub, target, cake)):
                 continue
-            amount = 0.0
+            amount, packed = 0.0, is_pack(sub, target, materials)
             if is_free(sand, sub, node, way, materials, mesh):
                 amount = held
-            elif inlet or is_pack(sub, target, materials) or is_solid(sand, sub, target):
+            elif (not packed) if inlet else (packed or is_solid(sand, sub, target)):
                 amount = min(materials.packing_limit * _onward(sub.slurry, node, way, mesh.stride), held)
             amount = min(amount, np.inf if inlet else room(sand, sub, target))
             if amount > 0:
