@@ -42,19 +42,19 @@ The peak pressure is the net one, where there is one. A blank is a figure that n
 5% of its length has no propped figures. `weak_barriers` is given a longer grid and shut-in, so that it closes within
 them. `elastic` is left out for the frac-packs, the shale and the field job, which are too high for it.
 
-The misses that are understood:
+The misses, and their likely causes:
 
 - As `elastic`, `slickwater` and `weak_barriers` run away in height, and warn that the model does not hold.
 - `shale`'s cake lies on a long, flat taper. It moves on only when the middle of the next cell is wide enough, so longer
   cells hold it back.
 - `jobs/frac_pack` screens out within 12 columns and 14 rows. A cake is held once it fills half of its cell, so in
   higher rows it travels further into the barriers.
-- `hybrid_job` enters its barriers by less than a row. Walls leak only once their row opens, so it closes late.
 - `layer_stress`, as `planar`, has its peak at the end of the start-up, when it is not yet two columns long.
 
 Where fine sand seals a moving tip, how far that creeps depends on the shape of the cells. `slickwater` as `planar`
-ends 5% longer with half as many columns again, 6% shorter with twice the rows, and 5% longer with half the step.
-So its small changes below are in part a cancellation.
+ends 7% longer on 180 columns, 6% shorter with twice the rows, and 6% longer with half the step. So its small changes
+below are in part a cancellation. Walls leak only once their row opens, so `hybrid_job`, which enters its barriers by
+less than a row, closes 8% sooner with four times the rows.
 
 """
 

@@ -42,9 +42,10 @@ def foresee_cakes(
             gap = cells[other].width + widening[other]
             if gap >= bridges or not mesh.real[other]:
                 continue
-            face, filtered = faces[min(node, other), way % 2], _arrived(cell, cells[2 * node - other])
-            if cell.plug[way] * face.distance <= cell.diameter:  # no pack seals it yet
-                filtered *= max(1 - _passage(gap, cell.diameter, ratio) / bridging.ADMITS, 0.0)
+            face, filtered = faces[min(node, other), way % 2], 1.0
+            if cell.plug[way] * face.distance <= cell.diameter:  # where a pack seals it, the sand has arrived
+                filtered = max(1 - _passage(gap, cell.diameter, ratio) / bridging.ADMITS, 0.0)
+                filtered *= _arrived(cell, cells[2 * node - other])
             # A wedge grows at its wide end.
             front_squared = (bridges / width) ** 2
             wide_end = np.sqrt(min(front_squared + (1 - front_squared) * cell.plug[way] / tapers[way % 2], 1.0))
