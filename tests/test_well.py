@@ -137,7 +137,7 @@ def test_a_screen_out_stops_the_pump_at_the_surface_limit(run):
     stop = result.attrs["max_surface_pressure_time"]
     assert result.attrs["pump_stop_time"] == stop > VOLUME / RATE
     assert result.attrs["peak_surface_pressure"] == pytest.approx(25e6, rel=0.005)
-    assert float(result.surface_pressure.sel(time=slice(300, None)).max()) <= result.attrs["peak_surface_pressure"]
+    assert float(result.surface_pressure.sel(time=slice(300, None)).max()) < 25e6
     assert float(result.pumped_proppant[-1]) == pytest.approx(0.2 * RATE * (stop - 1))
     assert float(result.well_proppant[-1]) == pytest.approx(0.2 * VOLUME)
     assert "max_surface_pressure" in result.attrs["warnings"]

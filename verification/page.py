@@ -42,6 +42,9 @@ The peak pressure is the net one, where there is one. A blank is a figure that n
 5% of its length has no propped figures. `weak_barriers` is given a longer grid and shut-in, so that it closes within
 them. `elastic` is left out for the frac-packs, the shale and the field job, which are too high for it.
 
+**The step of given widths was chosen with `prescribed_growth` in view.** At 10% of the volume in the place of 4%, its
+peak moves by 6.8%.
+
 The misses, and their likely causes:
 
 - As `elastic`, `slickwater` and `weak_barriers` run away in height, and warn that the model does not hold.

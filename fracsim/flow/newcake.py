@@ -43,7 +43,7 @@ def foresee_cakes(
             if gap >= bridges or not mesh.real[other]:
                 continue
             face, filtered = faces[min(node, other), way % 2], 1.0
-            if cell.plug[way] * face.distance <= cell.diameter:  # where a pack seals it, the sand has arrived
+            if cell.plug[way] * face.distance <= cell.diameter:  # no pack seals it yet, so it may stop only some
                 filtered = max(1 - _passage(gap, cell.diameter, ratio) / bridging.ADMITS, 0.0)
                 filtered *= _arrived(cell, cells[2 * node - other])
             # A wedge grows at its wide end.
