@@ -181,3 +181,18 @@ def test_a_bank_has_no_cliff_at_its_toe_in_high_rows():
     heights = 0.3048 * bank_heights(result.concentration[-1], 0.62)
     assert heights.max() > 0.3048 / 8
     assert np.degrees(np.arctan(-np.diff(heights) / np.diff(result.x))).max() == pytest.approx(25, abs=1)
+
+
+@pytest.mark.parametrize(("nx", "nz"), [(4, 8), (4, 32), (16, 9), (64, 8), (8, 1)])
+@pytest.mark.parametrize(("start", "length"), [(2.5, 0.02), (2.1, 0.3), (0.0, 0.05)])
+def test_a_short_inlet_costs_the_same_pressure_on_cells_of_any_shape(run, nx, nz, start, length):
+    """By a conformal map, a slit adds −ln(sin(π·length/2H)·sin(π·middle/H))/π squares to the slot's length."""
+    result = run(
+        SMALL_SLOT,
+        grid={"length": 8, "height": 4, "nx": nx, "nz": nz},
+        inlets=[{"from": start, "to": start + length}],
+        schedule=[{"duration": 10, "rate": 1e-3}],
+        physics__gravity=0,
+    )
+    squares = 2 - np.log(np.sin(np.pi * length / 8) * np.sin(np.pi * (start + length / 2) / 4)) / np.pi
+    assert float(result.well_pressure[-1]) == pytest.approx(squares * 12 * 0.05 * 1e-3 / 5e-3**3, rel=0.03)

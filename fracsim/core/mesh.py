@@ -17,6 +17,7 @@ from ..arrays import Array
 from ..case.resolve import overlap
 from ..case.schema import Keys
 from ..jit import inner
+from .fan import fan_gain
 
 EAST, NORTH, WEST, SOUTH = range(4)  # the ways out of a cell. The first two are also the faces that it owns.
 
@@ -85,10 +86,7 @@ def build_mesh(keys: Keys) -> Mesh:
     span[1:-2, 1:-1, EAST] = height / nz
     span[1:-1, 1:-2, NORTH] = length / nx
     for inlet in keys.inlets or ():
-        # From an inlet shorter than a cell the flow fans out, with a resistance that goes as a logarithm.
-        short = max(height / nz / (inlet.end - inlet.start), 1.0)
-        fan = short / (1 + 2 / np.pi * (height / nz) / (length / nx) * np.log(short))
-        span[0, 1:-1, EAST] += overlap(inlet.start, inlet.end, height, nz) * max(fan, 1.0)
+        span[0, 1:-1, EAST] += overlap(inlet.start, inlet.end, height, nz) * fan_gain(inlet, keys.grid)
     for outlet in keys.outlets or ():
         if outlet.side == "right":
             span[-2, 1:-1, EAST] += overlap(outlet.start, outlet.end or height, height, nz)
