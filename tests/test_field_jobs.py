@@ -269,3 +269,11 @@ def test_a_frame_whose_own_step_fails_does_not_end_the_run(run, monkeypatch, fau
     assert_sound(result)
     assert result.attrs["closure_time"] == usual.attrs["closure_time"]
     np.testing.assert_allclose(result.fracture_volume, usual.fracture_volume, rtol=0.02)
+
+
+def test_a_young_front_does_not_remember_its_first_speed():
+    """The fracture spans two to four of the coarser columns. Its apparent toughness goes by that speed."""
+    more = {"fracture__model": "planar", "schedule__0__duration": 45, "output__interval": 5}
+    grids = ({"grid__nx": 40 * k, "grid__nz": 30 * k, "numerics__step_scale": 1 / k} for k in (1, 4))
+    given, fine = (job("layer_stress", **grid, **more).net_pressure[3:] for grid in grids)
+    assert given.values == pytest.approx(fine.values, rel=0.03)

@@ -14,6 +14,7 @@ _DIFFERENCE, _MEAN = np.array([-0.5, 0, 0.5]), np.array([0.25, 0.5, 0.25])
 # Cells that the front crosses while its speed is averaged. Speed raises the apparent toughness, which holds
 # the front back by about a cell, so a shorter average would make it stutter.
 _SPEED_MEMORY = 2.0
+_YOUNG_MEMORY = 0.1  # of the columns that the fracture spans, where that is less: a young front soon slows
 _SLIGHT = 1e-6  # cells of front: less is rounding
 
 
@@ -48,17 +49,18 @@ def size_across(width: Array, mesh: Mesh) -> Array:
     return np.sqrt((along + up) / (along / mesh.dx**2 + up / mesh.dz**2))
 
 
-def follow_speed(speed: Array, before: Array, after: Array, dt: float, mesh: Mesh) -> Array:
+def follow_speed(speed: Array, before: Array, after: Array, dt: float, columns: float, mesh: Mesh) -> Array:
     """The front's speed near each cell after a step, from the exposures at its start and its end.
 
-    It is the area that the front has swept around the cell, over its length there.
+    It is the area that the front has swept around the cell, over its length there. The fracture spans these `columns`.
     """
     along, up = (change**2 for change in _gradient((before + after) / 2))
     length, crossed = _around(np.sqrt(along / mesh.dx**2 + up / mesh.dz**2)), _around(np.sqrt(along + up))
     near = length > _SLIGHT / max(mesh.dx, mesh.dz)
     now = np.divide(_around(after - before), dt * length, out=np.zeros_like(speed), where=near)
     travel = np.divide(dt * np.maximum(speed, now) * length, crossed, out=np.zeros_like(speed), where=near)
-    return np.where(speed > 0, now + (speed - now) * np.exp(-travel / _SPEED_MEMORY), now)
+    memory = min(_SPEED_MEMORY, _YOUNG_MEMORY * max(columns, 1))
+    return np.where(speed > 0, now + (speed - now) * np.exp(-travel / memory), now)
 
 
 def extent(wetted: Array, mesh: Mesh) -> dict[str, float]:

@@ -134,12 +134,12 @@ class ElasticWalls:
         closing, contrast = self._stress[at] - flow.pressure[self.nodes[at]], rock.level[rows[at]] - weakest
         return contact.entered(walls, -self._elastic[at], closing, rock.rise[rows[at]], contrast)
 
-    def _front_speed(self, exposure: Array) -> Array:
+    def _front_speed(self, exposure: Array, reach: float) -> Array:
         mesh, speed, columns = self._rock.mesh, np.zeros(exposure.size), self._live.columns[self._unbroken]
         if columns.size:
             near = slice(max(columns[0] - front.WINDOW.size, 0), columns[-1] + front.WINDOW.size)
             last, before, after = (mesh.cells(f)[near] for f in (self._speed, self._state.footprint.exposure, exposure))
-            mesh.cells(speed)[near] = front.follow_speed(last, before, after, self._dt, mesh)
+            mesh.cells(speed)[near] = front.follow_speed(last, before, after, self._dt, reach, mesh)
         return speed
 
     def finish(self, flow: Flow) -> Footprint:
@@ -162,7 +162,7 @@ class ElasticWalls:
             starved,
             withheld,
             pressure,
-            self._front_speed(exposure),
+            self._front_speed(exposure, end),
             across,
             growth=(flow.width - self._state.width) / self._dt,
             crossed=self._elasticity.crossed(flow.width[nodes]),
