@@ -16,11 +16,22 @@ def test_a_wedge_holds_the_sand_that_its_length_says(length, narrowest, taper):
     assert wedged_length.py_func(held[0], narrowest, taper) == pytest.approx(length, rel=1e-7)
 
 
-def test_halving_the_cells_does_not_move_the_creep_of_a_planar_tip():
+def test_neither_the_size_nor_the_shape_of_the_cells_moves_the_creep_of_a_planar_tip():
     """Smaller cells are narrower at the tip. A cake that took their width would resist by the grid."""
     more = {"fracture__model": "planar", "schedule__-1__duration": 60}
-    fine = job("slickwater", grid__nx=160, grid__nz=60, numerics__step_scale=0.5, **more)
-    assert float(job("slickwater", **more).half_length[-1]) == pytest.approx(float(fine.half_length[-1]), rel=0.05)
+    given = float(job("slickwater", **more).half_length[-1])
+    for nx, nz, step_scale in ((160, 60, 0.5), (160, 30, 1), (80, 60, 1)):
+        other = job("slickwater", grid__nx=nx, grid__nz=nz, numerics__step_scale=step_scale, **more)
+        assert given == pytest.approx(float(other.half_length[-1]), rel=0.05)
+
+
+def test_a_cake_does_not_dam_columns_that_a_plane_would_open():
+    """Until they run away in height, columns suit this job."""
+    grid = {"grid__nx": 120, "grid__length": "2400 ft", "schedule__-1__duration": 60}
+    columns, plane = (job("weak_barriers", fracture__model=model, **grid) for model in ("elastic", "planar"))
+    assert float(columns.half_length.interp(time=3600)) == pytest.approx(
+        float(plane.half_length.interp(time=3600)), rel=0.05
+    )
 
 
 def leap(result):

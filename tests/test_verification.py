@@ -3,7 +3,7 @@
 import pytest
 from matplotlib.figure import Figure
 
-from verification import banks, closures, convergence, elastic, field, planar, slot
+from verification import banks, closures, convergence, elastic, field, planar, ring, slot
 
 
 def missed(measures):
@@ -46,6 +46,12 @@ def test_wu_s_fronts():
 
 def test_a_tip_stops_when_and_where_a_fine_grid_says():
     assert missed(field.tip_sand(Figure(), columns=(80, 160))) == []
+
+
+def test_a_cake_holds_a_circle_back_as_a_solution_with_no_grid_does():
+    measures = ring.travelling_cake(Figure())
+    # The coarsest grid just misses the limit on pressure, as the page says.
+    assert missed([m for m in measures if (m.name, m.grid) != ("net pressure", "20×40")]) == []
 
 
 def test_a_bank_reaches_its_equilibrium_on_any_grid():

@@ -1,6 +1,6 @@
 """What the solver asks of a width model."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -28,6 +28,13 @@ RESPONSE = np.dtype(
         )
     ]
 )
+
+
+class Grip(NamedTuple):
+    """What stops the proppant in a step."""
+
+    passing: Array  # the width that grains must pass to enter each node
+    held_thickness: float  # from which the walls hold a pack. A thinner one travels with the front.
 
 
 class PhysicalStop(Exception):
@@ -79,8 +86,8 @@ class WidthModel(Protocol):
     def begin(self, state: State, step: Injection, floor: Array) -> Walls:
         """Set up a step, in which the proppant holds the widths at `floor` or more."""
 
-    def held_thickness(self, state: State) -> float:
-        """The thickness from which the walls hold a pack. A thinner one travels with the front."""
+    def grip(self, state: State, width: Array) -> Grip:
+        """In a step from this state that ends with these widths."""
 
     def change(self, before: State, after: State) -> float:
         """How much a step changed the fracture, where 1 is as much as one step should."""

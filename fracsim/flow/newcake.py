@@ -10,6 +10,7 @@ It is a forecast of `transport.cake.grow`, from one size of grain and the last s
 import numpy as np
 
 from ..arrays import Array, Record
+from ..core.facing import facing
 from ..core.flow import JAMMED
 from ..core.materials import Materials
 from ..core.mesh import WEST, Mesh, beyond
@@ -50,6 +51,7 @@ def foresee_cakes(
             front_squared = (bridges / width) ** 2
             wide_end = np.sqrt(min(front_squared + (1 - front_squared) * cell.plug[way] / tapers[way % 2], 1.0))
             share_per_flux = filtered * cell.phi / (limit - cell.phi) * dt / (mesh.area * width)
+            share_per_flux /= facing(cells["width"], node, way, mesh) ** 2
             overtaken = max(-max(widening[node], widening[other]), 0.0) / (width - gap)
             face.new_per_flux = (share_per_flux if way < WEST else -share_per_flux) / (2 * wide_end)
             face.new_overtaken, face.new_yield = overtaken / (2 * wide_end), cell.pack_yield

@@ -56,7 +56,7 @@ class PressureSolver:
         end = (walls.nodes[-1] // mesh.stride + 2) * mesh.stride
         cells, faces = self.cells[:end], self.faces[:end]
         describe_fluid(cells, mix, materials)
-        describe_sand(cells, state.width, state.sand, materials)
+        describe_sand(cells, state.width, state.sand, materials, mesh)
         if walls.tapers:
             wedge_packs(cells, walls.tapers, bridging_width(1.0, materials.bridging_ratio), mesh)
         close_cells(cells, state.cell_drive, mix, materials.tables)

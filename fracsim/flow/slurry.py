@@ -9,12 +9,13 @@ consistency and yield stress, under the drive
 import numpy as np
 
 from ..arrays import Array, Record
+from ..core.facing import facing
 from ..core.flow import CROWDED, FULL, SHEAR_RATE
 from ..core.materials import Materials
-from ..core.mesh import EAST, NORTH, SOUTH, WEST
+from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner, kernel
-from ..physics import drag
+from ..physics import bridging, drag
 from ..physics.table import Tables, look_up
 
 _CLEAN = 1e-9  # a volume fraction that changes no flow
@@ -23,7 +24,7 @@ _STILL = 1.5  # G·(d/w)² at which the mean speed of a Newtonian flow is Stokes
 _LEAST_OPEN = 1e-6  # of a cell
 _LEAST_FLUIDITY = 1e-12  # keeps the stresses of jammed slurry finite
 
-_drag_law = inner(drag.drag_law)
+_drag_law, _bridging_width = inner(drag.drag_law), inner(bridging.bridging_width)
 
 
 @kernel
@@ -63,26 +64,37 @@ def describe_fluid(cells: Array, mix: Array, materials: Materials) -> None:
 
 
 @inner
-def _divide(cell: Record, loose: float, bed: float, limit: float) -> None:
+def _slant(cell: Record, node: int, width: Array, materials: Materials, mesh: Mesh) -> None:
+    """Turn the share of each cake against a narrow cell into its length along the face's normal, up to one cell."""
+    for way in range(4):
+        other, share = beyond(node, way, mesh.stride), cell.plug[way]
+        if share > 0 and mesh.real[other] and width[other] < _bridging_width(cell.diameter, materials.bridging_ratio):
+            cell.plug[way] = min(share / facing(width, node, way, mesh) ** 2, 1.0)
+
+
+@inner
+def _divide(cell: Record, node: int, loose: float, bed: float, width: Array, materials: Materials, mesh: Mesh) -> None:
     """Divide a cell between its slurry and its packs, from its shares in cakes (`plug`), `loose` and `bed`."""
+    limit = materials.packing_limit
     cakes = cell.plug[EAST] + cell.plug[NORTH] + cell.plug[WEST] + cell.plug[SOUTH]
     if loose + bed + cakes >= FULL and bed + cakes > _CLEAN:
         cell.phi, cell.fullness = limit, min(loose + bed + cakes, 1.0)
         for way in range(4):
             cell.plug[way] = 0.0
         return
-    cell.plug[SOUTH] += bed
     cell.phi = limit * min(loose / max(1 - bed - cakes, _LEAST_OPEN), 1.0)
     cell.fullness = min((loose + bed) / (1 - cakes), 1.0)
-    cell.open_x = max(1 - cell.plug[SOUTH] - cell.plug[NORTH], _LEAST_OPEN)
+    cell.open_x = max(1 - bed - cell.plug[SOUTH] - cell.plug[NORTH], _LEAST_OPEN)
     cell.open_z = max(1 - cell.plug[EAST] - cell.plug[WEST], _LEAST_OPEN)
+    _slant(cell, node, width, materials, mesh)
+    cell.plug[SOUTH] += bed
     crowded = min(max(cakes / (1 - bed) - CROWDED, 0.0) / (FULL - CROWDED), 1.0) ** 2
     for way in range(4):  # in a full cell, half of the pack lies before each face
         cell.plug[way] += crowded * (0.5 - cell.plug[way])
 
 
 @kernel
-def describe_sand(cells: Array, width: Array, sand: Sand, materials: Materials) -> None:
+def describe_sand(cells: Array, width: Array, sand: Sand, materials: Materials, mesh: Mesh) -> None:
     """Fill in each cell's proppant, and the law of filtration through it."""
     grains, limit = materials.grains, materials.packing_limit
     last_n = hindrance = threshold = resistance = 0.0
@@ -108,7 +120,7 @@ def describe_sand(cells: Array, width: Array, sand: Sand, materials: Materials) 
         for k in range(grains.size if total > loose + bed else 0):
             for way in range(4):
                 cell.plug[way] += sand.cakes[node, way, k] / room
-        _divide(cell, max(loose, 0.0) / room, bed / room, limit)
+        _divide(cell, node, max(loose, 0.0) / room, bed / room, width, materials, mesh)
         cell.loose_fullness = min(cell.phi / limit, cell.fullness)
         cell.buoyancy = materials.gravity * mass / loose if loose > _CLEAN * room else 0.0
         if cell.flow_index != last_n:  # for unit stresses, in units where d and the speed d·SHEAR_RATE are both 1

@@ -9,10 +9,11 @@ from ..case.load import Case
 from ..core.flow import Injection
 from ..core.mesh import Mesh
 from ..core.state import State
-from ..core.widths import PhysicalStop
+from ..core.widths import Grip, PhysicalStop
 from ..jit import kernel
 from . import front
 from .columns import Columns
+from .grip import grip
 from .plane import Plane
 from .rock import Elasticity, Live, Rock
 from .walls import FIRST_OPENING, ElasticWalls
@@ -35,7 +36,6 @@ _VOLUME_CHANGE = 0.04  # in one step, of the largest volume so far
 _FIRST_WALLS = (
     1.5  # what the first step brings, over what the perforated cells leak. The cells round them take the rest.
 )
-_HELD = 0.02  # of the length: a pack that the walls hold. Tied to the cells, it would make a screen-out move with them.
 _THIN = 0.1  # of the greatest width: changes in thinner cells count for less
 _FEW_CELLS = 20  # while the fracture holds less than so many, the cells' own limits are the ones that count
 
@@ -81,8 +81,8 @@ class ElasticWidths:
     def begin(self, state: State, step: Injection, floor: Array) -> ElasticWalls:
         return ElasticWalls(self.rock, self._elasticity, state, step, floor, self._most_leap(state) * (step.rate > 0))
 
-    def held_thickness(self, state: State) -> float:
-        return _HELD * self.mesh.dx * self._reach(state)
+    def grip(self, state: State, width: Array) -> Grip:
+        return grip(state.sand.cakes, width, self.mesh.dx * self._reach(state), self.mesh)
 
     def change(self, before: State, after: State) -> float:
         if not before.width.any():

@@ -13,7 +13,7 @@ from ..case.load import Case
 from ..core.flow import Flow, Injection
 from ..core.mesh import Mesh
 from ..core.state import Footprint, State
-from ..core.widths import PhysicalStop, Tapers
+from ..core.widths import Grip, PhysicalStop, Tapers
 from .leaking import LeakyRock
 
 # These models know no pore pressure. Leak-off fades between these pressures, in Pa from the outlet's or the well's.
@@ -62,9 +62,9 @@ class GivenWidths:
     def begin(self, state: State, step: Injection, floor: Array) -> "GivenWalls":
         return GivenWalls(self, state, step, floor)
 
-    def held_thickness(self, state: State) -> float:
-        """A pack that the cells resolve. A file's front moves in jumps, and would scatter one that followed it."""
-        return min(self.mesh.dx, self.mesh.dz) / 2
+    def grip(self, state: State, width: Array) -> Grip:
+        """A pack that the cells resolve is held. A file's front jumps, and would scatter one that followed it."""
+        return Grip(width, min(self.mesh.dx, self.mesh.dz) / 2)
 
     def change(self, before: State, after: State) -> float:
         if before.width.sum() == 0:

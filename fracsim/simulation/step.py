@@ -247,7 +247,9 @@ class Step:
     def finish(self) -> State:
         """Carry the proppant and the fluids. Raises InletBlocked."""
         before = self._before
-        moved = self._transport.run(before, self._fluids, self._dt, self._simulation.model.held_thickness(before))
+        moved = self._transport.run(
+            before, self._fluids, self._dt, self._simulation.model.grip(before, self._flow.width)
+        )
         if not np.isfinite(moved.proppant_flux).all():
             raise RunError(f"the proppant is not finite after t = {before.time:.6g} s; this is a fault of fracsim")
         fluids = self._simulation.breaking.after(moved.fluids, self._dt / 2)

@@ -10,6 +10,7 @@ A cake on the west face of the first column stands in the inlet, and is pressed 
 import numpy as np
 
 from ..arrays import Array, Record
+from ..core.facing import facing
 from ..core.flow import JAMMED
 from ..core.materials import DEMAND, Materials, settle
 from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
@@ -212,17 +213,30 @@ def grow_at_inlets(entered: Array, sand: Sand, sub: Substep, stride: int) -> Non
 
 
 @inner
+def _front_length(sub: Substep, node: int, way: int, cake: Array, mesh: Mesh) -> float:
+    """The length of a cake's line that a face stands for. Against a pack, that line is the face itself."""
+    length, other = mesh.dz if way % 2 == EAST else mesh.dx, beyond(node, way, mesh.stride)
+    narrow = other < sub.capacity.size and not admits(sub, other, cake)
+    return length * facing(sub.capacity, node, way, mesh) if narrow else length
+
+
+@inner
 def _receive(
     sand: Sand, sub: Substep, node: int, way: int, cake: Array, share: float, materials: Materials, mesh: Mesh
 ) -> None:
     """Move a share of a cake into a cell, travelling this `way`.
 
-    It spreads evenly over the faces that stop it, and over those of any pack that is there.
+    It spreads evenly along the line that stops it, and over the faces of any pack that is there.
     """
-    faces, dx, dz = resting_faces(sand, sub, node, way, cake, mesh), mesh.dx, mesh.dz
+    faces = resting_faces(sand, sub, node, way, cake, mesh)
     for onward in range(4 if is_pack(sub, node, materials) else 0):
         faces |= (total(sand.cakes[node], onward) > 0) << onward
-    weights = dz * (faces >> EAST & 1), dx * (faces >> NORTH & 1), dz * (faces >> WEST & 1), dx * (faces >> SOUTH)
+    weights = (
+        (faces >> EAST & 1) * _front_length(sub, node, EAST, cake, mesh),
+        (faces >> NORTH & 1) * _front_length(sub, node, NORTH, cake, mesh),
+        (faces >> WEST & 1) * _front_length(sub, node, WEST, cake, mesh),
+        (faces >> SOUTH & 1) * _front_length(sub, node, SOUTH, cake, mesh),
+    )
     whole = weights[EAST] + weights[NORTH] + weights[WEST] + weights[SOUTH]
     for k in range(cake.size):
         amount = share * cake[k]

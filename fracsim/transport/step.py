@@ -11,6 +11,7 @@ from ..core.flow import Flow, InletBlocked
 from ..core.materials import Materials
 from ..core.mesh import EAST, NORTH, Mesh
 from ..core.state import Sand, State
+from ..core.widths import Grip
 from ..physics import bridging
 from . import bed, bedload, cake, proppant
 from .fluids import move_fluids, move_one_fluid
@@ -37,8 +38,8 @@ class Transport:
         self._routes = make_routes(flow.faces, flow.cells, flow.width, state.slurry_flux, materials, mesh)
         self.rates = crossing_rates(self._routes, flow.cells, mix, self._well.sum(), materials, mesh)
 
-    def _passage(self, end: int) -> Array:
-        materials, width = self._materials, self._flow.width[:end, None]
+    def _passage(self, grip: Grip, end: int) -> Array:
+        materials, width = self._materials, grip.passing[:end, None]
         passage = np.asarray(bridging.passage(width, materials.grains["diameter"], materials.bridging_ratio))
         passage[~self._mesh.real[:end]] = 1
         return passage
@@ -51,7 +52,7 @@ class Transport:
         reach = sandy.max(initial=0) // stride + 2 * count + 4 if state.width.any() else self._routes.shape[0]
         return min(reach * stride, self._routes.shape[0])
 
-    def _substep(self, state: State, dt: float, count: int, end: int, held_thickness: float) -> Substep:
+    def _substep(self, state: State, dt: float, count: int, end: int, grip: Grip) -> Substep:
         slurry, carried = dt / count * self._routes["slurry"], dt / count * self._routes["carried"][:end]
         live, stride = len(slurry), self._mesh.stride
         if end < live:
@@ -69,8 +70,8 @@ class Transport:
             leak,
             closing,
             self._mix,
-            self._passage(end),
-            held_thickness,
+            self._passage(grip, end),
+            grip.held_thickness,
             *rewritten,
         )
 
@@ -113,8 +114,8 @@ class Transport:
             shares = pumped / pumped.sum() if pumped.any() else np.eye(kinds.size)[0]
             move_fluids(fluids, sub.slurry - sub.crossed, sub.leak, shares, kinds, self._mesh, ledger)
 
-    def run(self, state: State, fluids: Array, dt: float, held_thickness: float) -> Moved:
-        """From this state, with these `fluids` in the place of its own. The walls hold packs from that thickness."""
+    def run(self, state: State, fluids: Array, dt: float, grip: Grip) -> Moved:
+        """From this state, with these `fluids` in the place of its own."""
         mesh, materials, flow, kinds = self._mesh, self._materials, self._flow, self._materials.fluids.size
         fluids, sand = fluids.copy(), Sand(*(part.copy() for part in state.sand))
         count = ceil(
@@ -122,7 +123,7 @@ class Transport:
         )
         end = self._sandy_nodes(state, count)
         count = count if end or materials.mixes else 1
-        sub, crossed = self._substep(state, dt, count, end, held_thickness), np.zeros((mesh.size, 2))
+        sub, crossed = self._substep(state, dt, count, end, grip), np.zeros((mesh.size, 2))
         ledger = np.zeros((2, kinds + materials.grains.size))  # outflow, and leak-off
         wake = bedload.Wake(fluids, ledger[0])
         first, last = state.width[:end], flow.width[:end]

@@ -1,0 +1,31 @@
+"""How the walls of a growing fracture stop its proppant."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..core.mesh import EAST, Mesh
+from ..core.widths import WET, Grip
+
+_HELD = 0.02  # of the length: a pack that the walls hold. Tied to the cells, it would make a screen-out move with them.
+
+
+def _width_at_cakes(cakes: Array, width: Array, mesh: Mesh) -> Array:
+    """The widths, in which a cell just ahead of a cake along x has the width at that cake.
+
+    The cell hardly feels the pressure behind the cake, and an independent column not at all. Its own width would dam
+    the fracture for good. The walls have the mean of the two widths there. Within one height of the tip, that gain
+    falls to nothing.
+    """
+    ahead = np.flatnonzero(cakes[:, EAST]) // max(cakes.shape[2], 1) + mesh.stride
+    if not ahead.size:
+        return width
+    (columns, rows), wet, width = np.divmod(ahead, mesh.stride), mesh.columns(width > WET), width.copy()
+    to_tip = mesh.dx * (wet[:, rows] & (np.arange(mesh.nx + 2)[:, None] > columns)).sum(axis=0)
+    height = mesh.dz * np.maximum(wet[columns].sum(axis=1), 1)
+    width[ahead] += np.minimum(to_tip / height, 1) * np.maximum(width[ahead - mesh.stride] - width[ahead], 0) / 2
+    return width
+
+
+def grip(cakes: Array, width: Array, length: float, mesh: Mesh) -> Grip:
+    """Of a fracture with these widths and this half-length."""
+    return Grip(_width_at_cakes(cakes, width, mesh), _HELD * length)

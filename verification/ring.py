@@ -1,0 +1,123 @@
+"""A cake that travels with a circular front."""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fracsim.physics.drag import pack_permeability
+
+from .common import PACKED, Measure, cells, run, sand
+from .planar import outline, planar_job
+
+MODULUS, TOUGHNESS, VISCOSITY, RATE = 30e9, 1.5e6, 1e-3, 4e-4  # the modulus is E'
+DIAMETER, FRACTION, SPURT = 1e-4, 0.003, 1e-3
+PAD, END = 7200.0, 72_000.0
+BRIDGING = 3.5 * DIAMETER
+SIZE = 66.0  # of the grid, from the source
+_POINTS = (np.arange(40) + 0.5) / 40  # of the midpoint rule
+
+
+class _Crack:
+    """Sneddon's crack at its toughness. Its pressure falls evenly across a cake, whose front is BRIDGING wide."""
+
+    def __init__(self, radius, gap, thickness):
+        self.radius, self.front, self.middle = radius, radius - gap, radius - gap - thickness / 2
+        self._rings = self.front - thickness * _POINTS
+        laws = [self._loads(np.array([radius]))[:, 0], self._widths(self.front)]
+        self._stresses = np.linalg.solve(laws, [TOUGHNESS * np.sqrt(np.pi * radius) / 2, BRIDGING])
+        self.pressure, self.drop = self._stresses
+
+    def _loads(self, radii):
+        """Abel's transform of a unit pressure, and of a unit drop."""
+        return np.array([radii, -np.sqrt(np.maximum(radii[:, None] ** 2 - self._rings**2, 0)).mean(axis=1)])
+
+    def _widths(self, at):
+        radii = np.hypot(at, _POINTS * (chord := np.sqrt(self.radius**2 - at**2)))
+        return 8 / (np.pi * MODULUS) * chord * (self._loads(radii) / radii).mean(axis=1)
+
+    def section(self):
+        """Of the flow, in the middle of the cake."""
+        return 2 * np.pi * self.middle * self._stresses @ self._widths(self.middle)
+
+    def beyond(self, at):
+        """The volume outside this radius, with all the spurt."""
+        radii = at + (self.radius - at) * _POINTS
+        each = 16 / MODULUS * (self.radius - at) * (self._loads(radii) * np.sqrt(radii**2 - at**2)).mean(axis=1)
+        return self._stresses @ each + 2 * SPURT * np.pi * self.radius**2
+
+    def volume(self):
+        each = np.array([self.radius**3, -((self.radius**2 - self._rings**2) ** 1.5).mean()])
+        return 16 / (3 * MODULUS) * self._stresses @ each + 2 * SPURT * np.pi * self.radius**2
+
+
+def _holding(volume, gap, thickness):
+    radius = brentq(lambda radius: _Crack(radius, gap, thickness).volume() - volume, 2 * gap, 2 * SIZE)
+    return _Crack(radius, gap, thickness)
+
+
+def _next(last, time, dt):
+    """A step of backward Euler. The cake holds the sand of all the slurry that has passed it, and obeys Darcy's law."""
+    passed = max(last.beyond(last.front) - RATE * PAD, 0)
+    thickness = FRACTION / (PACKED - FRACTION) * passed / last.section()
+
+    def misfit(gap):
+        now = _holding(RATE * time, gap, thickness)
+        speed = ((now.beyond(now.middle) - last.beyond(last.middle)) / now.section() + now.middle - last.middle) / dt
+        return now.drop - VISCOSITY * speed * thickness / pack_permeability(DIAMETER, PACKED)
+
+    gap = last.radius - last.front
+    return _holding(RATE * time, brentq(misfit, 0.7 * gap, 1.3 * gap, rtol=1e-6), thickness)
+
+
+def reference(count=200):
+    """Rows of time, radius and net pressure, from the end of the pad."""
+    gap = brentq(lambda gap: _holding(RATE * PAD, gap, 0.0).drop, 1, 8)
+    crack, rows = _holding(RATE * PAD, gap, 0.0), []
+    for time in np.linspace(PAD, END, count + 1)[1:]:
+        crack = _next(crack, time, (END - PAD) / count)
+        rows.append((time, crack.radius, crack.pressure))
+    return np.array(rows)
+
+
+def ring_job(nx, nz):
+    case = planar_job(
+        {"length": SIZE, "height": 2 * SIZE, "nx": nx, "nz": nz},
+        SIZE,
+        {"viscosity": VISCOSITY},
+        [{"duration": PAD, "rate": RATE}, {"duration": END - PAD, "rate": RATE, "concentration": FRACTION}],
+        youngs_modulus=MODULUS * (1 - 0.25**2),
+        toughness=TOUGHNESS,
+        spurt=SPURT,
+    )
+    physics = {"gravity": 0, "closure": "uniform"}
+    return case | {"proppants": sand(DIAMETER), "physics": physics, "output": {"interval": END / 48}}
+
+
+def travelling_cake(figure, grids=((20, 40), (60, 40), (40, 80))):
+    """A cake on a circular front
+
+    Water with 0.1 mm sand at φ = 0.003 opens a `planar` circle, with no gravity, and loses most of itself as spurt at
+    the front. The sand forms a ring, which travels on and ends by taking as much pressure as the fracture holds. The
+    reference has the same laws, with no grid and no friction but the cake's: Sneddon's crack at its toughness, with a
+    ring whose front is 3.5 diameters wide. Errors are the largest from twice the time of the pad on. The friction
+    that the reference leaves out is a few percent of the pressure, so the cake here resists somewhat too little.
+    """
+    (left, right), (times, radii, pressures), measures = figure.subplots(1, 2), reference().T, []
+    angle = np.linspace(-np.pi / 2, np.pi / 2, 100)
+    left.plot(times / 3600, pressures / 1e6, "k", lw=0.8)
+    right.plot(radii[-1] * np.cos(angle), radii[-1] * np.sin(angle), "k", lw=0.8)
+    for grid in grids:
+        result = run(ring_job(*grid)).sel(time=slice(2 * PAD, None))
+        left.plot(result.time / 3600, result.net_pressure / 1e6, ".", ms=3, label=cells(result))
+        right.plot(*(front := outline(result.isel(time=-1), SIZE)).T, ".", ms=3)
+        for name, ours, theirs, limit in (
+            ("radius", np.sqrt(result.created_area / np.pi), radii, 0.02),
+            ("net pressure", result.net_pressure, pressures, 0.05),
+        ):
+            errors = ours.values / np.interp(result.time, times, theirs) - 1
+            measures.append(Measure(name, cells(result), errors[abs(errors).argmax()], limit))
+        roundness = np.ptp(np.hypot(*front.T)) * grid[1] / (2 * SIZE)
+        measures.append(Measure("roundness", cells(result), roundness, form="{:.2f} rows"))
+    left.set(xlabel="time (h)", ylabel="net pressure (MPa)")
+    right.set(aspect=1, xlabel="x (m)", ylabel="z (m)")
+    left.legend()
+    return measures
