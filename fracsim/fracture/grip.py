@@ -19,9 +19,9 @@ def _width_at_cakes(cakes: Array, width: Array, mesh: Mesh) -> Array:
     ahead = np.flatnonzero(cakes[:, EAST]) // max(cakes.shape[2], 1) + mesh.stride
     if not ahead.size:
         return width
-    (columns, rows), wet, width = np.divmod(ahead, mesh.stride), mesh.columns(width > WET), width.copy()
-    to_tip = mesh.dx * (wet[:, rows] & (np.arange(mesh.nx + 2)[:, None] > columns)).sum(axis=0)
-    height = mesh.dz * np.maximum(wet[columns].sum(axis=1), 1)
+    wet, width = mesh.columns(width > WET), width.copy()
+    to_tip = mesh.dx * (np.cumsum(wet[::-1], axis=0)[::-1] - wet).ravel()[ahead]
+    height = mesh.dz * np.maximum(wet.sum(axis=1), 1)[ahead // mesh.stride]
     width[ahead] += np.minimum(to_tip / height, 1) * np.maximum(width[ahead - mesh.stride] - width[ahead], 0) / 2
     return width
 
