@@ -7,6 +7,7 @@ from scipy.integrate import quad
 from fracsim.flow.wedge import wedged_length
 from verification.common import run
 from verification.field import job
+from verification.planar import planar_job
 
 
 @pytest.mark.parametrize("length", [0.01, 0.3, 0.9])
@@ -65,6 +66,16 @@ def test_a_thin_cake_travels_on_cells_that_it_fills():
 def test_a_thick_pack_is_held_in_rows_that_it_does_not_fill():
     given, fine = (job("frac_pack", fracture__model="planar", grid__nx=60 * k, grid__nz=36 * k) for k in (1, 2))
     assert float(given.propped_area[-1]) == pytest.approx(float(fine.propped_area[-1]), rel=0.05)
+
+
+def test_the_width_of_its_cell_does_not_decide_when_a_pack_is_held():
+    """A ring of sand stops a circle. A coarse cell is wider, so the same sand would seem thinner in it."""
+    schedule = [{"duration": 60, "rate": "18 bpm"}, {"duration": 1800, "rate": "18 bpm", "concentration": "2 ppa"}]
+    rock = {"youngs_modulus": 30e9, "toughness": 1.5e6, "leakoff": "0.0003 ft/min^0.5"}
+    sand = {"proppants": {"sand": {"density": 2650, "mesh": 100}}}
+    grids = ({"length": 120, "height": 240, "nx": nx, "nz": 2 * nx} for nx in (30, 60))
+    given, fine = (run(planar_job(grid, 120, {"viscosity": 2.5e-3}, schedule, **rock) | sand) for grid in grids)
+    assert float(given.net_pressure[-1]) == pytest.approx(float(fine.net_pressure[-1]), rel=0.05)
 
 
 def test_a_pack_does_not_flow_after_a_trace_that_has_run_ahead_of_it():

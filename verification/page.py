@@ -47,19 +47,14 @@ peak moves by 6.8%.
 
 The misses, and their likely causes:
 
-- As `elastic`, `slickwater` and `weak_barriers` run away in height, and warn that the model does not hold.
-- `field_job`'s sand reaches a tip that is still moving. Slight changes to the solver move these figures by 2%.
-- `shale`'s tip creeps behind a cake, which moves on only when the middle of the next cell is wide enough. From twice
-  the cells to three times, no figure moves by 3%.
-- `jobs/frac_pack` screens out within 12 columns, so one column is 8%. The first column leaks along all the
-  perforations, and the pad's front lags by half a cell. From twice the cells to three times, the change is 2.8%.
+- As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
+- `slickwater`, as `planar`, creeps behind a cake whose round nose is 5 rows high and under 2 columns long. It ends 5%
+  longer with twice the columns alone, and 1% with twice the rows or half the step.
 - `chun_slot`'s rows smear the top of its slurry, and that dusts the floor beyond the bank with a layer of grains.
 - `layer_stress`, as `planar`, has its peak at the end of the start-up, when it is not yet two columns long.
 
-Where fine sand seals a moving tip, how far that creeps depends on the shape of the cells. `slickwater` as `planar`
-ends 19% longer with twice the columns alone, 8% shorter with twice the rows, and 3% shorter with half the step. So its
-small changes below are in large part a cancellation. With four times the rows, `hybrid_job` closes 3% sooner as
-`planar`, and 5.5% as `elastic`.
+`jobs/frac_pack` screens out within 12 columns, and is near the limit: slight changes to the solver move its figures
+by 3%.
 
 """
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
+from ..core.facing import facing
 from ..core.flow import JAMMED
 from ..core.materials import Materials
 from ..core.mesh import EAST, Mesh, beyond
@@ -12,7 +13,9 @@ from ..physics.bridging import ADMITS
 from .routes import NO_GAP, Substep, is_full, room, seals, total
 
 _PACK = 0.5  # of a cell: cakes that fill so much are a part of any pack beside them
-_WIDEST = 16.0  # diameters. A pack is measured at no more than this width, or inflation would free it again.
+_WIDEST = 16.0  # diameters. That share is measured at no more than this width, or inflation would part a pack.
+_NOMINAL = 8.0  # diameters: the width at which a pack's thickness is measured. Its cell's would go with the grid.
+_DIAGONAL = 0.5**0.5  # the least part of a normal that lies along the axis which is nearer to it
 
 
 @inner
@@ -54,12 +57,19 @@ def is_pack(sub: Substep, node: int, materials: Materials) -> bool:
 
 
 @inner
+def _nominal_share(sub: Substep, node: int, materials: Materials) -> float:
+    nominal = materials.packing_limit * _NOMINAL * sub.cells[node].diameter
+    return sub.caked[node] / max(nominal or sub.capacity[node], NO_GAP)
+
+
+@inner
 def _is_held(sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
     """Whether a cake, with the pack that it is the end of, is thick enough for the walls to hold it."""
-    left = sub.held_thickness / (mesh.dx if way % 2 == EAST else mesh.dz) - _caked_share(sub, node, materials)
+    across = (mesh.dx if way % 2 == EAST else mesh.dz) * max(facing(sub.capacity, node, way, mesh), _DIAGONAL)
+    left = sub.held_thickness / across - _nominal_share(sub, node, materials)
     behind = beyond(node, (way + 2) % 4, mesh.stride)
     while left > 0 and _is_cell(sub, behind, mesh) and is_pack(sub, behind, materials):
-        left -= _caked_share(sub, behind, materials)
+        left -= _nominal_share(sub, behind, materials)
         behind = beyond(behind, (way + 2) % 4, mesh.stride)
     return left <= 0
 
