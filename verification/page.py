@@ -51,10 +51,9 @@ The misses, and their likely causes:
 - `slickwater`, as `planar`, creeps behind a cake whose round nose is 5 rows high and under 2 columns long. It ends 5%
   longer with twice the columns alone, and 1% with twice the rows or half the step.
 - `chun_slot`'s rows smear the top of its slurry, and that dusts the floor beyond the bank with a layer of grains.
-- `layer_stress`, as `planar`, has its peak at the end of the start-up, when it is not yet two columns long.
 
 `jobs/frac_pack` screens out within 12 columns, and is near the limit: slight changes to the solver move its figures
-by 3%.
+by 3%. So is `layer_stress` as `planar`, whose peak comes when it is not yet two columns long.
 
 """
 
