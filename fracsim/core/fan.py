@@ -29,4 +29,5 @@ def fan_gain(inlet: Interval, grid: Grid) -> float:
 
     left = (dx / 2 + 2 * (true - of_cells)) / grid.height + np.log(spread / length) / np.pi
     channel = dx / (2 * length)
+    left = max(left, min(channel, _SLIGHT))  # a few tall rows can overstate the whole, and no face can give that back
     return channel / left if abs(left - channel) > _SLIGHT else 1.0
