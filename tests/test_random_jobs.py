@@ -31,6 +31,6 @@ def test_elastic(seed, run):
     check(run(field_job(seed)))
 
 
-@seeds(184, 737, 950)
+@seeds(156, 184, 209, 737, 950)
 def test_planar(seed, run):
     check(run(planar_job(seed)))
