@@ -78,8 +78,9 @@ def field_job(result):
     assert float(last.well_proppant) == pytest.approx(in_well * 599.13 / (599.13 + 2650), rel=1e-4)
     assert last.connected_area > 0.9 * last.propped_area
     assert result.attrs["skin"] < -4
-    early, late = (result.half_length.interp(time=times).diff("time").item() for times in ([1400, 1700], [2100, 2400]))
-    assert late > early  # the sand has not slowed the tip
+    sandy = result.sel(time=slice(1900, 2479))  # from the sand's arrival at the bridging width to shut-in
+    assert sandy.propped_length[-1] > 0.95 * sandy.half_length[-1]
+    assert np.polyfit(np.log(sandy.time), np.log(sandy.half_length), 1)[0] > 0.1  # a tip that has stopped has less
     assert "screen_out_time" not in result.attrs
     assert "closure_time" in result.attrs
 
