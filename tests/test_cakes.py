@@ -84,7 +84,7 @@ def test_a_pack_does_not_flow_after_a_trace_that_has_run_ahead_of_it():
 
 
 def test_a_cake_that_starts_along_a_row_leaves_no_stripes():
-    """A cake that resisted only from the next step would leave 1.6%."""
+    """Grains that the closing walls have overtaken would leave 1%, if they counted towards a cake."""
     pack = run("height_growth", grid__nx=160, grid__nz=80, numerics__step_scale=0.5).proppant_mass_per_area[-1]
     foot = pack.sel(x=slice(155, 195), z=slice(16.5, 20))
-    assert float(abs(foot.diff("x", 2)).mean() / 4 / foot.mean()) < 0.01
+    assert float(abs(foot.diff("x", 2)).mean() / 4 / foot.mean()) < 0.0075

@@ -18,6 +18,8 @@ from ..core.widths import Tapers
 from ..jit import inner, kernel
 from ..physics import bridging
 
+_NO_SAND = 1e-30  # a volume fraction to divide by
+
 _passage, _bridging_width = inner(bridging.passage), inner(bridging.bridging_width)
 
 
@@ -43,16 +45,18 @@ def foresee_cakes(
             gap = cells[other].width + widening[other]
             if gap >= bridges or not mesh.real[other]:
                 continue
-            face, filtered = faces[min(node, other), way % 2], 1.0
+            face, filtered, behind = faces[min(node, other), way % 2], 1.0, 2 * node - other
             if cell.plug[way] * face.distance <= cell.diameter:  # no pack seals it yet, so it may stop only some
                 filtered = max(1 - _passage(gap, cell.diameter, ratio) / bridging.ADMITS, 0.0)
-                filtered *= _arrived(cell, cells[2 * node - other])
+                filtered *= _arrived(cell, cells[behind])
             # A wedge grows at its wide end.
             front_squared = (bridges / width) ** 2
             wide_end = np.sqrt(min(front_squared + (1 - front_squared) * cell.plug[way] / tapers[way % 2], 1.0))
             share_per_flux = filtered * cell.phi / (limit - cell.phi) * dt / (mesh.area * width)
             share_per_flux /= facing(cells["width"], node, way, mesh) ** 2
             overtaken = max(-max(widening[node], widening[other]), 0.0) / (width - gap)
+            if mesh.real[behind] and cells[behind].phi < cell.phi:  # it is that leaner slurry which arrives
+                overtaken *= (limit / max(cells[behind].phi, _NO_SAND) - 1) / (limit / cell.phi - 1)
             face.new_per_flux = (share_per_flux if way < WEST else -share_per_flux) / (2 * wide_end)
             face.new_overtaken, face.new_yield = overtaken / (2 * wide_end), cell.pack_yield
             face.new_stress = cell.pack_stress / (face.span * width * cell.pack_speed) ** face.flow_index

@@ -176,6 +176,18 @@ def _arrived(at_face: float, mean: float) -> float:
     return min(max(3 * at_face / mean - 2, 0.0), 1.0) if mean > 0 else 1.0
 
 
+@inner
+def _overtaken_filtrate(sand: Sand, sub: Substep, node: int, narrow: int, materials: Materials, mesh: Mesh) -> float:
+    """The filtrate whose grains the closing walls overtake.
+
+    Those that they have overtaken enrich the cell, and arrive no more. So the leaner slurry behind it counts.
+    """
+    behind, room_per_grain = 2 * node - narrow, 0.0
+    for cell in (node, behind if mesh.real[behind] else node):
+        room_per_grain = max(room_per_grain, room(sand, sub, cell) / max(total(sand.suspended, cell), NO_GAP))
+    return room_per_grain / materials.packing_limit * overtaken(sub, node, narrow)
+
+
 @kernel
 def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """Lay on each screened face the grains of the slurry whose fluid has gone through it.
@@ -185,7 +197,6 @@ def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Mat
     filtrate = np.zeros(4)
     for screen in screens:
         node, free = screen.node, max(room(sand, sub, screen.node), 0.0)
-        per_pack = free / (materials.packing_limit * max(total(sand.suspended, node), NO_GAP))  # of filtrate
         for k in range(materials.grains.size):
             if sub.passage[node, k] < ADMITS or sand.suspended[node, k] <= 0:  # grains that bridge do not move
                 continue
@@ -194,7 +205,7 @@ def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Mat
                 arrived = _arrived(values[node, way % 2, int(way < WEST), k], ends / 2)
                 passed, other = _filtered(screen, way, k, sand, sub, materials, mesh), beyond(node, way, mesh.stride)
                 if passed > 0 and sub.passage[other, k] < ADMITS:
-                    passed = max(passed - per_pack * overtaken(sub, node, other), 0.0)
+                    passed = max(passed - _overtaken_filtrate(sand, sub, node, other, materials, mesh), 0.0)
                 filtrate[way] = materials.packing_limit * arrived * passed
             # Grains and room are used up in the same ratio, which leaves the rest of the slurry as dilute as it was.
             share = sand.suspended[node, k] / max(free + filtrate[0] + filtrate[1] + filtrate[2] + filtrate[3], 1e-300)
@@ -213,8 +224,10 @@ def grow_at_inlets(entered: Array, sand: Sand, sub: Substep, stride: int) -> Non
 
 
 @inner
-def _front_length(sub: Substep, node: int, way: int, cake: Array, mesh: Mesh) -> float:
-    """The length of a cake's line that a face stands for. Against a pack, that line is the face itself."""
+def _front_length(sub: Substep, node: int, way: int, faces: int, cake: Array, mesh: Mesh) -> float:
+    """The length of a cake's line that a face stands for, if it is among `faces`. Against a pack, that is its own."""
+    if not faces >> way & 1:
+        return 0.0
     length, other = mesh.dz if way % 2 == EAST else mesh.dx, beyond(node, way, mesh.stride)
     narrow = other < sub.capacity.size and not admits(sub, other, cake)
     return length * facing(sub.capacity, node, way, mesh) if narrow else length
@@ -232,10 +245,10 @@ def _receive(
     for onward in range(4 if is_pack(sub, node, materials) else 0):
         faces |= (total(sand.cakes[node], onward) > 0) << onward
     weights = (
-        (faces >> EAST & 1) * _front_length(sub, node, EAST, cake, mesh),
-        (faces >> NORTH & 1) * _front_length(sub, node, NORTH, cake, mesh),
-        (faces >> WEST & 1) * _front_length(sub, node, WEST, cake, mesh),
-        (faces >> SOUTH & 1) * _front_length(sub, node, SOUTH, cake, mesh),
+        _front_length(sub, node, EAST, faces, cake, mesh),
+        _front_length(sub, node, NORTH, faces, cake, mesh),
+        _front_length(sub, node, WEST, faces, cake, mesh),
+        _front_length(sub, node, SOUTH, faces, cake, mesh),
     )
     whole = weights[EAST] + weights[NORTH] + weights[WEST] + weights[SOUTH]
     for k in range(cake.size):
