@@ -196,3 +196,11 @@ def test_a_short_inlet_costs_the_same_pressure_on_cells_of_any_shape(run, nx, nz
     )
     squares = 2 - np.log(np.sin(np.pi * length / 8) * np.sin(np.pi * (start + length / 2) / 4)) / np.pi
     assert float(result.well_pressure[-1]) == pytest.approx(squares * 12 * 0.05 * 1e-3 / 5e-3**3, rel=0.03)
+
+
+def test_a_bank_of_slumping_sand_has_a_smooth_top_and_one_size_on_any_grid():
+    """Its slurry is the same all along it. Grains that slumped and did not join the bed would leave teeth of 1 cm."""
+    coarse, given = (common.run("settling_bank", **grid) for grid in ({"grid__nx": 24, "grid__nz": 12}, {}))
+    assert float(coarse.proppant_volume[-1]) == pytest.approx(float(given.proppant_volume[-1]), rel=0.01)
+    heights = 3 * given.concentration[-1].mean("z").sel(x=slice(1.5, 18.5)) / 0.64
+    assert float(heights.diff("x", 2).std()) < 0.005

@@ -50,15 +50,19 @@ def _gap(sand: Sand, sub: Substep, node: int) -> float:
 
 @inner
 def _settling(sand: Sand, sub: Substep, node: int, laid: Array, materials: Materials, dz: float) -> None:
-    """What settles onto the bed, at the concentration that is left: an explicit rate would sweep a thin gap clean."""
+    """What settles onto the bed, at the concentration that is left: an explicit rate would sweep a thin gap clean.
+
+    Grains that slump onto it join it too, if they can settle. They would form a layer so dense that it hardly flows.
+    """
     gap, fullness, lost = _gap(sand, sub, node), 0.0, 0.0
+    slump = max(sub.routes[node, NORTH].slump, 0.0) * materials.packing_limit**2
     for _ in range(_PASSES):
         left, lost, remaining = max(gap - lost, _LEAST_GAP * gap), 0.0, 0.0
         for k in range(laid.size):
             swept = 0.0
             if _stops(sand, sub, node - 1, k):
                 speed = max(settle(materials.settling, sub.mix, node, k, fullness, DEPOSIT), 0.0)
-                swept = speed * sub.dt * sub.capacity[node] / dz
+                swept = sub.dt * (speed * sub.capacity[node] / dz + slump * fullness * (speed > 0))
             laid[k] = sand.suspended[node, k] * swept / (left + swept)
             remaining += sand.suspended[node, k] / (left + swept)
             lost += laid[k]

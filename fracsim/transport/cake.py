@@ -161,7 +161,9 @@ def _filtered(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materi
     if not (screen.pressed[way] and mesh.real[other]):
         return 0.0
     flux = _onward(sub.slurry, node, way, mesh.stride)
-    if seals(sand, sub, node, way, materials, mesh) or is_solid(sand, sub, other):
+    # The step's flow still enters a cell that a bed has just filled. It stands for the flow over that bed.
+    buried = sub.cells[other].fluidity >= JAMMED and total(sand.settled, other) > total(sand.suspended, other)
+    if seals(sand, sub, node, way, materials, mesh) or (is_solid(sand, sub, other) and not buried):
         return flux
     return flux * max(1 - sub.passage[other, k] / ADMITS, 0.0)
 
