@@ -64,8 +64,12 @@ def test_a_thin_cake_travels_on_cells_that_it_fills():
 
 
 def test_a_thick_pack_is_held_in_rows_that_it_does_not_fill():
-    given, fine = (job("frac_pack", fracture__model="planar", grid__nx=60 * k, grid__nz=36 * k) for k in (1, 2))
+    """It fills the fracture and stops the pump. The walls then rest on it, whatever voids it holds open at the well."""
+    grids = ({"grid__nx": 60 * k, "grid__nz": 36 * k, "numerics__step_scale": 1 / k} for k in (1, 2))
+    given, fine = (job("frac_pack", fracture__model="planar", **grid) for grid in grids)
     assert float(given.propped_area[-1]) == pytest.approx(float(fine.propped_area[-1]), rel=0.05)
+    for result in (given, fine):
+        assert result.attrs["closure_time"] == pytest.approx(result.attrs["pump_stop_time"], rel=0.02)
 
 
 def test_the_width_of_its_cell_does_not_decide_when_a_pack_is_held():

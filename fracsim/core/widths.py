@@ -77,6 +77,9 @@ class WidthModel(Protocol):
     def stress_field(self) -> Array:
         """The closure stress at each node."""
 
+    def pull(self, state: State, floor: Array) -> Array:
+        """The tension on each wet node if the walls rested on this `floor`: it is how a pack holds a void open."""
+
     def start(self) -> Array:
         """The widths at time 0."""
 

@@ -16,7 +16,7 @@ from .columns import Columns
 from .grip import grip
 from .plane import Plane
 from .rock import Elasticity, Live, Rock
-from .walls import FIRST_OPENING, ElasticWalls
+from .walls import FIRST_OPENING, ElasticWalls, live_cells
 
 # The change in one step of a cell's exposure, or of its width over the widest nearby. Either moves the front by a
 # little over half a cell.
@@ -56,6 +56,13 @@ class ElasticWidths:
 
     def stress_field(self) -> Array:
         return self.mesh.field(self.rock.stress)
+
+    def pull(self, state: State, floor: Array) -> Array:
+        pull = np.zeros(self.mesh.size)
+        if floor.any():
+            live = live_cells(self.rock, state, state.footprint.seed, 0)
+            pull[live.nodes] = np.maximum(-self._elasticity(self.rock, state, live).stress(floor[live.nodes]), 0)
+        return pull
 
     def start(self) -> Array:
         return np.zeros(self.mesh.size)

@@ -52,6 +52,9 @@ class GivenWidths:
     def stress_field(self) -> Array:
         return np.zeros(self.mesh.size)
 
+    def pull(self, state: State, floor: Array) -> Array:
+        return np.zeros(self.mesh.size)
+
     def start(self) -> Array:
         return self.at(0.0)
 

@@ -26,7 +26,8 @@ _LEAST_OPENING = 1e-4  # of the seed width, in unbroken rock. Less would only fl
 _LEAST_CRITICAL = 10 * WET  # m: the width that exposes a cell, in rock with no toughness
 
 
-def _live_cells(rock: Rock, state: State, seed: float, leap: int) -> Live:
+def live_cells(rock: Rock, state: State, seed: float, leap: int) -> Live:
+    """The cells that take part in a step from this state, whose tip may `leap` so many columns."""
     mesh, wet = rock.mesh, rock.mesh.columns(state.width > WET)
     wet[1, 1:-1] |= rock.perforated  # so that the first step has somewhere to send what those cells do not take
     live = wet[1:-1, 1:-1] | wet[:-2, 1:-1] | wet[2:, 1:-1] | wet[1:-1, :-2] | wet[1:-1, 2:]
@@ -54,7 +55,7 @@ class ElasticWalls:
     ) -> None:
         self._rock, self._state, self._dt, past = rock, state, step.dt, state.footprint
         self.least_inlet, self.leap = rock.seed_width(step.rate), min(int(past.crossing * step.dt + _NEARLY), most_leap)
-        self._live = live = _live_cells(rock, state, max(past.seed, self.least_inlet), most_leap)
+        self._live = live = live_cells(rock, state, max(past.seed, self.least_inlet), most_leap)
         self.nodes, self.floor = live.nodes, floor[live.nodes]
         self._elasticity, self._stress = elasticity(rock, state, live), rock.stress[live.rows]
         self.tapers: Tapers | None = (self._elasticity.taper, HALF_CELL)

@@ -172,14 +172,18 @@ def _watch_tip(simulation: Simulation, before: State, after: State, length: floa
 def _watch_closure(simulation: Simulation, before: State, after: State) -> None:
     """The walls rest on the pack once the free volume has drained, but for the voids that the pack holds open.
 
-    A cell's free volume counts while its pressure holds it open, and otherwise as far as its proppant fills it.
+    A cell's free volume counts as far as its pressure holds it open, and not the pack, or as far as proppant fills it.
     """
     history, floor, dt = after.history, simulation.floor(before), after.time - before.time
     stress, limit = simulation.model.stress_field(), simulation.materials.packing_limit
+    pull = simulation.model.pull(before, floor)
 
     def free(state: State) -> Array:
-        fullness = before.solids / (limit * np.maximum(state.width, 1e-300))
-        return np.maximum(state.width - floor, 0) * np.where(state.pressure > stress, 1.0, fullness)
+        fullness, net = (
+            before.solids / (limit * np.maximum(state.width, 1e-300)),
+            np.maximum(state.pressure - stress, 0),
+        )
+        return np.maximum(state.width - floor, 0) * np.maximum(net / (net + pull + 1e-300), fullness)
 
     was, now, drained = float(free(before).sum()), float(free(after).sum()), _DRAINED * (history.held_at_shut_in or 0)
     history.time_to_drain = now * dt / (was - now) if was > now > drained else None
