@@ -141,9 +141,10 @@ def test_a_wheel_holds_the_cases_and_no_stray_package(tmp_path):
     )
     shutil.unpack_archive(next(tmp_path.glob("fracsim_proppant-*.whl")), tmp_path / "site", "zip")
     assert {path.name.split("-")[0] for path in (tmp_path / "site").iterdir()} == {"fracsim", "fracsim_proppant"}
-    for arguments in (["examples", "hybrid_job"], ["check", "hybrid_job.yaml"]):
+    # Checking a growing fracture would compile every kernel again.
+    for arguments in (["examples", "prescribed_growth"], ["check", "prescribed_growth.yaml"]):
         subprocess.run(
             [sys.executable, "-m", "fracsim", *arguments], cwd=tmp_path / "site", check=True, capture_output=True
         )
-    needed = ("cases/prescribed_growth.nc", "postprocess/report.html", "physics/fit_coefficients.txt")
+    needed = ("cases/hybrid_job.csv", "postprocess/report.html", "physics/fit_coefficients.txt")
     assert all((tmp_path / "site/fracsim" / name).exists() for name in needed)

@@ -43,7 +43,7 @@ The peak pressure is the net one, where there is one. A blank is a figure that n
 them. `elastic` is left out for the frac-packs, the shale and the field job, which are too high for it.
 
 **The step of given widths was chosen with `prescribed_growth` in view.** At 10% of the volume in the place of 4%, its
-peak moves by 6.8%.
+peak moves by 6.8%. **The memory of a young front's speed was chosen with `layer_stress` in view.**
 
 The misses, and their likely causes:
 

@@ -100,6 +100,9 @@ def travelling_cake(figure, grids=((20, 40), (60, 40), (40, 80))):
     reference has the same laws, with no grid and no friction but the cake's: Sneddon's crack at its toughness, with a
     ring whose front is 3.5 diameters wide. Errors are the largest from twice the time of the pad on. The friction
     that the reference leaves out is a few percent of the pressure, so the cake here resists somewhat too little.
+
+    **The stencil of a front's normal and the cap on a slanted cake's length were chosen with circles in view.** With
+    no spurt, the friction that is left out is no longer small beside the cake's, and the pressure is 13 to 25% high.
     """
     (left, right), (times, radii, pressures), measures = figure.subplots(1, 2), reference().T, []
     angle = np.linspace(-np.pi / 2, np.pi / 2, 100)
