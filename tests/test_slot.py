@@ -1,5 +1,7 @@
 """Given widths: rest, leak-off, bridging, inlets, and the solver against the public closures."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -195,6 +197,20 @@ def test_a_short_inlet_costs_the_same_pressure_on_cells_of_any_shape(run, nx, nz
         physics__gravity=0,
     )
     squares = 2 - np.log(np.sin(np.pi * length / 8) * np.sin(np.pi * (start + length / 2) / 4)) / np.pi
+    assert float(result.well_pressure[-1]) == pytest.approx(squares * 12 * 0.05 * 1e-3 / 5e-3**3, rel=0.03)
+
+
+@pytest.mark.parametrize(("nx", "nz"), [(4, 32), (16, 9), (8, 1)])
+@pytest.mark.parametrize("ends", [(1.5, 2, 2.5), (1.5, 1.52, 2.5), np.linspace(1.5, 2.5, 11).tolist()])
+def test_inlets_that_touch_cost_the_pressure_of_one(run, nx, nz, ends):
+    result = run(
+        SMALL_SLOT,
+        grid={"length": 8, "height": 4, "nx": nx, "nz": nz},
+        inlets=[{"from": start, "to": end} for start, end in pairwise(ends)],
+        schedule=[{"duration": 10, "rate": 1e-3}],
+        physics__gravity=0,
+    )
+    squares = 2 - np.log(np.sin(np.pi / 8)) / np.pi
     assert float(result.well_pressure[-1]) == pytest.approx(squares * 12 * 0.05 * 1e-3 / 5e-3**3, rel=0.03)
 
 

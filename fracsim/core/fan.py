@@ -1,12 +1,15 @@
-"""The flow that fans out from an inlet.
+"""The flow that fans out from the inlets.
 
 The face of an inlet conducts as a channel of half a cell. But the flow from a short inlet has spread before it
 comes to the cell's centre. So the face takes what the cells leave out of the true resistance of an even slot. Both are
-sums over the cosines that fit its height.
+sums over the cosines that fit its height. Inlets that lie close together share one fan.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from ..arrays import Array
 from ..case.resolve import overlap
 from ..case.schema import Grid, Interval
 
@@ -15,19 +18,33 @@ _SLIGHT = 0.05  # of the resistance of a square. A long inlet differs by less, a
 _WAVES = 10  # half waves along the inlet, at which the sum ends
 
 
-def fan_gain(inlet: Interval, grid: Grid) -> float:
-    """How many times as well as that channel an inlet's faces conduct."""
-    dx, dz, length = grid.length / grid.nx, grid.height / grid.nz, inlet.end - inlet.start
-    middle, spread = (inlet.start + inlet.end) / 2, max(length, _POINT * grid.height)
-    waves = np.pi / grid.height * np.arange(1, grid.nz + _WAVES * grid.height / spread)
-    true = np.sum((np.cos(waves * middle) * np.sinc(waves * spread / (2 * np.pi))) ** 2 / waves)
+def _true(middles: Array, lengths: Array, grid: Grid) -> Array:
+    """The pressure at each inlet from a unit flow through each, in squares, above that of an even flow."""
+    spreads = np.maximum(lengths, _POINT * grid.height)
+    waves = np.pi / grid.height * np.arange(1, grid.nz + _WAVES * grid.height / spreads.min())
+    amounts = np.cos(np.outer(middles, waves)) * np.sinc(np.outer(spreads, waves / (2 * np.pi)))
+    return 2 / grid.height * (amounts / waves) @ amounts.T + np.diag(np.log(spreads / lengths) / np.pi)
 
-    shares, waves = overlap(inlet.start, inlet.end, grid.height, grid.nz) / length, waves[: grid.nz - 1]
-    amounts = (np.fft.rfft(shares, 2 * grid.nz)[1:-1] * np.exp(-0.5j * waves * dz)).real
+
+def _of_cells(shares: Array, grid: Grid) -> Array:
+    """The same for the first column of cells, whose rows take these shares of each inlet's flow."""
+    dx, dz = grid.length / grid.nx, grid.height / grid.nz
+    waves = np.pi / grid.height * np.arange(1, grid.nz)
+    amounts = (np.fft.rfft(shares, 2 * grid.nz)[:, 1:-1] * np.exp(-0.5j * waves * dz)).real
     decay = 2 * np.arcsinh(dx / dz * np.sin(waves * dz / 2))  # from column to column
-    of_cells = dx * np.sum(amounts**2 / np.expm1(decay))
+    return (2 * dx * (amounts / np.expm1(decay)) @ amounts.T - dx / 2) / grid.height
 
-    left = (dx / 2 + 2 * (true - of_cells)) / grid.height + np.log(spread / length) / np.pi
-    channel = dx / (2 * length)
-    left = max(left, min(channel, _SLIGHT))  # a few tall rows can overstate the whole, and no face can give that back
-    return channel / left if abs(left - channel) > _SLIGHT else 1.0
+
+def inlet_spans(inlets: Sequence[Interval], grid: Grid) -> Array:
+    """The length of face in each row that conducts as the inlets do."""
+    starts, ends = np.array([(inlet.start, inlet.end) for inlet in inlets]).T
+    lengths, spans = (
+        ends - starts,
+        np.array([overlap(inlet.start, inlet.end, grid.height, grid.nz) for inlet in inlets]),
+    )
+    true = _true((starts + ends) / 2, lengths, grid)
+    flows = np.abs(np.linalg.solve(true + 1, np.ones(lengths.size)))  # at one pressure. The 1 is a square of slot.
+    left = (true - _of_cells(spans / lengths[:, None], grid)) @ flows / flows
+    channel, slight = grid.length / grid.nx / (2 * lengths), _SLIGHT * flows.sum() / flows
+    left = np.maximum(left, np.minimum(channel, slight))  # a few tall rows can overstate the whole
+    return np.where(np.abs(left - channel) > slight, channel / left, 1.0) @ spans

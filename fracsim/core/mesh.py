@@ -17,7 +17,7 @@ from ..arrays import Array
 from ..case.resolve import overlap
 from ..case.schema import Keys
 from ..jit import inner
-from .fan import fan_gain
+from .fan import inlet_spans
 
 EAST, NORTH, WEST, SOUTH = range(4)  # the ways out of a cell. The first two are also the faces that it owns.
 
@@ -85,8 +85,8 @@ def build_mesh(keys: Keys) -> Mesh:
     real[1:-1, 1:-1] = True
     span[1:-2, 1:-1, EAST] = height / nz
     span[1:-1, 1:-2, NORTH] = length / nx
-    for inlet in keys.inlets or ():
-        span[0, 1:-1, EAST] += overlap(inlet.start, inlet.end, height, nz) * fan_gain(inlet, keys.grid)
+    if keys.inlets:
+        span[0, 1:-1, EAST] = inlet_spans(keys.inlets, keys.grid)
     for outlet in keys.outlets or ():
         if outlet.side == "right":
             span[-2, 1:-1, EAST] += overlap(outlet.start, outlet.end or height, height, nz)
