@@ -87,6 +87,15 @@ def test_a_pack_does_not_flow_after_a_trace_that_has_run_ahead_of_it():
     assert (result.net_pressure.sel(time=slice(220, 780)).diff("time") > 0).all()
 
 
+@pytest.mark.parametrize("model", ["elastic", "planar"])
+def test_a_second_injection_leaves_no_islands_of_the_old_pack(model):
+    """Well behind the front that reopens it, no slurry is richer than what is pumped: 3 ppa, or φ = 0.12."""
+    pad, sand = ({"duration": 300, "rate": "20 bpm", "concentration": loading} for loading in (0, "3 ppa"))
+    schedule = [pad, sand, {"duration": 3000, "rate": 0}, pad, sand | {"duration": 240}]
+    last = run("tip_screen_out", fracture__model=model, grid__length=100, schedule=schedule).isel(time=-1)
+    assert 0.09 < last.concentration.sel(x=slice(0, 15), z=slice(5, 15)).max() < 0.13
+
+
 def test_a_cake_that_starts_along_a_row_leaves_no_stripes():
     """Grains that the closing walls have overtaken would leave 1%, if they counted towards a cake."""
     pack = run("height_growth", grid__nx=160, grid__nz=80, numerics__step_scale=0.5).proppant_mass_per_area[-1]

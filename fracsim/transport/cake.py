@@ -17,7 +17,7 @@ from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics.bridging import ADMITS
-from .holds import admits, is_free, is_pack, is_solid, resting_faces
+from .holds import admits, is_free, is_pack, is_solid, is_stranded, resting_faces
 from .routes import NO_GAP, Substep, overtaken, room, seals, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
@@ -53,10 +53,27 @@ def _lay(sand: Sand, sub: Substep, node: int, way: int, k: int, amount: float) -
 
 
 @inner
+def _passing(slurry: Array, node: int, mesh: Mesh) -> float:
+    """The most slurry that crosses a face of the cells beside this one."""
+    most = 0.0
+    for way in range(4):
+        other = beyond(node, way, mesh.stride)
+        for onward in range(4 if mesh.real[other] else 0):
+            most = max(most, abs(_onward(slurry, other, onward, mesh.stride)))
+    return most
+
+
+@inner
 def _crumble(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> None:
-    """Over one step, let a cake's face fall back at the speed at which its grains settle, and that of any backflow."""
+    """Over one step, let a cake's face fall back at the speed at which its grains settle, and that of any backflow.
+
+    One that is stranded in open space is washed away by the flow that goes round it.
+    """
     held, size = total(sand.cakes[node], way), mesh.dx if way % 2 == EAST else mesh.dz
-    washed = materials.packing_limit * max(-_onward(sub.slurry, node, way, mesh.stride), 0.0)
+    washed = max(-_onward(sub.slurry, node, way, mesh.stride), 0.0)
+    if is_stranded(sand, sub, node, way, mesh):
+        washed = _passing(sub.slurry, node, mesh)
+    washed *= materials.packing_limit
     for k in range(materials.grains.size):
         fallen = sub.capacity[node] * abs(settle(materials.settling, sub.mix, node, k, 0.0, DEMAND)) * sub.dt / size
         _lay(sand, sub, node, way, k, -sand.cakes[node, way, k] * min(sub.per_step * (fallen + washed) / held, 1.0))

@@ -112,6 +112,17 @@ def is_free(sand: Sand, sub: Substep, node: int, way: int, materials: Materials,
 
 
 @inner
+def is_stranded(sand: Sand, sub: Substep, node: int, way: int, mesh: Mesh) -> bool:
+    """Whether a cake has open space ahead of it: two cells, since a front may be that far on."""
+    ahead = node
+    for _ in range(2):
+        ahead = beyond(ahead, way, mesh.stride)
+        if not _is_cell(sub, ahead, mesh) or _stops(sand, sub, ahead, sand.cakes[node, way], mesh):
+            return False
+    return True
+
+
+@inner
 def resting_faces(sand: Sand, sub: Substep, node: int, way: int, cake: Array, mesh: Mesh) -> int:
     """The faces on which a cake comes to rest when it enters a cell by this way, as bits.
 
