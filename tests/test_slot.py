@@ -203,6 +203,7 @@ def test_a_short_inlet_costs_the_same_pressure_on_cells_of_any_shape(run, nx, nz
 @pytest.mark.parametrize(("nx", "nz"), [(4, 32), (16, 9), (8, 1)])
 @pytest.mark.parametrize("ends", [(1.5, 2, 2.5), (1.5, 1.52, 2.5), np.linspace(1.5, 2.5, 11).tolist()])
 def test_inlets_that_touch_cost_the_pressure_of_one(run, nx, nz, ends):
+    """It lies between that of a slit at one pressure and at one flux. Up to 0.05 of a square is left out of a fan."""
     result = run(
         SMALL_SLOT,
         grid={"length": 8, "height": 4, "nx": nx, "nz": nz},
@@ -210,8 +211,9 @@ def test_inlets_that_touch_cost_the_pressure_of_one(run, nx, nz, ends):
         schedule=[{"duration": 10, "rate": 1e-3}],
         physics__gravity=0,
     )
-    squares = 2 - np.log(np.sin(np.pi / 8)) / np.pi
-    assert float(result.well_pressure[-1]) == pytest.approx(squares * 12 * 0.05 * 1e-3 / 5e-3**3, rel=0.03)
+    waves = np.arange(2, 1000, 2)
+    least, most = -np.log(np.sin(np.pi / 8)) / np.pi, 2 / np.pi * np.sum(np.sinc(waves / 8) ** 2 / waves)
+    assert least - 0.05 < float(result.well_pressure[-1]) / (12 * 0.05 * 1e-3 / 5e-3**3) - 2 < most + 0.05
 
 
 def test_a_bank_of_slumping_sand_has_a_smooth_top_and_one_size_on_any_grid():
