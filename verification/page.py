@@ -48,12 +48,14 @@ peak moves by 6.8%. **The memory of a young front's speed was chosen with `layer
 The misses, and their likely causes:
 
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
-- `slickwater`, as `planar`, creeps behind a cake whose round nose is 5 rows high and under 2 columns long. It ends 5%
-  longer with twice the columns alone, and 1% with twice the rows or half the step.
+- `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. All that leaks from the
+  cell ahead must filter through the cake, and a longer cell leaks more. As `planar` it ends at 349 m, and at 359 to
+  374 m with two to four times the columns.
 - `chun_slot`'s rows smear the top of its slurry, and that dusts the floor beyond the bank with a layer of grains.
 
-`jobs/frac_pack` screens out within 12 columns, and is near the limit: slight changes to the solver move its figures
-by 3%. So is `layer_stress` as `planar`, whose peak comes when it is not yet two columns long.
+`shale` creeps too, and is near the limit. So is `layer_stress` as `planar`, whose peak comes when it is not yet
+two columns long. With four times the rows, `hybrid_job` closes 3% sooner as `planar`, and 6% as `elastic`; as `planar`
+its conductivity is 8% higher.
 
 """
 
