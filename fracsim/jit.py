@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from .cache import cache_folder
 from .kernelcache import KernelCache
@@ -18,6 +19,11 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "nsz", "reassoc"},
     "no_cfunc_wrapper": True,
 }
+
+
+def indices(count: int) -> list[int]:
+    """0, 1, 2… as constants for kernels. A function would be compiled again for each plain int that it was given."""
+    return list(np.arange(count))
 
 
 def kernel(function: _Function) -> _Function:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..case.schema import Fluid, Keys, Proppant
-from ..jit import inner
+from ..jit import indices, inner
 from ..physics import drag
 from ..physics.table import LEAD, Tables, closure_tables, look_up_many
 
@@ -20,7 +20,7 @@ GRAIN = np.dtype([("density", "f8"), ("diameter", "f8"), ("twin", "i8")])
 
 # Rows of a settling table. SPEED is that of the paper's q_settl. φ·DEMAND is the most that slurry can
 # send, and SUPPLY the most it can take (Godunov's flux is the smaller). φ·DEPOSIT joins a bed below it.
-SPEED, DEMAND, SUPPLY, DEPOSIT = range(4)
+SPEED, DEMAND, SUPPLY, DEPOSIT = indices(4)
 _NODES = 257
 
 

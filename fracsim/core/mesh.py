@@ -16,10 +16,11 @@ import numpy as np
 from ..arrays import Array
 from ..case.resolve import overlap
 from ..case.schema import Keys
-from ..jit import inner
+from ..jit import indices, inner
 from .fan import inlet_spans
 
-EAST, NORTH, WEST, SOUTH = range(4)  # the ways out of a cell. The first two are also the faces that it owns.
+# The ways out of a cell. The first two are also the faces that it owns.
+EAST, NORTH, WEST, SOUTH = indices(4)
 
 
 class Mesh(NamedTuple):

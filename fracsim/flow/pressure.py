@@ -47,7 +47,7 @@ _IDLE = 0.1  # of the widest cell's volume. With the pump off, a flux that moves
 class PressureSolver:
     def __init__(self, mesh: Mesh, materials: Materials, boundaries: Boundaries, numerics: Numerics) -> None:
         self.mesh, self.materials, self.boundaries, self.numerics = mesh, materials, boundaries, numerics
-        # Scratch space: `solve` fills in all that it reads.
+        # Scratch space: nothing in it passes from one step's state to the next.
         self.cells, self.faces = np.zeros(mesh.size, CELL), np.zeros((mesh.size, 2), FACE)
 
     def solve(self, state: State, walls: Walls, mix: Array, step: Injection) -> Flow:
@@ -55,7 +55,8 @@ class PressureSolver:
         mesh, materials = self.mesh, self.materials
         end = (walls.nodes[-1] // mesh.stride + 2) * mesh.stride
         cells, faces = self.cells[:end], self.faces[:end]
-        describe_fluid(cells, mix, materials)
+        if materials.fluids.size > 1 or not cells[-1]["stress"]:  # one fluid stays as it is
+            describe_fluid(cells, mix, materials)
         describe_sand(cells, state.width, state.sand, materials, mesh)
         if walls.tapers:
             wedge_packs(cells, walls.tapers, bridging_width(1.0, materials.bridging_ratio), mesh)
@@ -68,7 +69,7 @@ class PressureSolver:
             foresee_cakes(faces, cells, step.dt * state.footprint.growth[:end], walls.tapers, step.dt, materials, mesh)
         pressure = state.pressure.copy()
         self.boundaries.set_well(pressure, step.weight)
-        self.faces[end:]["span"] = 0
+        self.faces[max(end, mesh.size - 2 * mesh.stride) :]["span"] = 0  # the outlets read the last column
         self.boundaries.set_outlets(pressure, self.cells, self.faces)
         unknown = np.full(mesh.size, walls.nodes.size + 1)
         unknown[mesh.well], unknown[walls.nodes] = WELL, np.arange(walls.nodes.size) + 1

@@ -11,11 +11,12 @@ import numpy as np
 from ..arrays import Array
 from ..core.materials import DEMAND, SPEED, SUPPLY, Materials, settle
 from ..core.mesh import EAST, NORTH, Mesh
-from ..jit import inner, kernel
+from ..jit import indices, inner, kernel
 from .advection import flush, foot_slope, leaving, limited_slope
 from .routes import NO_GAP, Substep
 
 TRACE = 1e-14  # a volume fraction that is left where it is
+_ONE = indices(2)[1]
 _STRICT_AFTER = 200  # cuts of one cell. Only proppant that circles through full cells needs so many
 
 
@@ -95,7 +96,7 @@ def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, mater
     flush(phi, suspended, gap, carried, fast[:found], stride, 8)
     values = np.empty((size, 2, 2, count))
     if count == 1:
-        _reconstruct(values, phi, groups, total, sloped, gap, 1, sub, materials, mesh)
+        _reconstruct(values, phi, groups, total, sloped, gap, _ONE, sub, materials, mesh)
     else:
         _reconstruct(values, phi, groups, total, sloped, gap, count, sub, materials, mesh)
     return values
@@ -160,7 +161,7 @@ def face_amounts(values: Array, sub: Substep, materials: Materials, mesh: Mesh) 
     count = materials.grains.size
     moved = np.zeros((values.shape[0], 2, count))
     if count == 1:  # compiled without its loops, it takes a third less time
-        _fill_amounts(moved, values, 1, sub, materials, mesh)
+        _fill_amounts(moved, values, _ONE, sub, materials, mesh)
     else:
         _fill_amounts(moved, values, count, sub, materials, mesh)
     for k in range(count):
