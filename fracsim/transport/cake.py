@@ -143,7 +143,9 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
         for way in range(4):
             owner, side, _ = _owner(node, way, stride)
             flux = _onward(sub.slurry, node, way, stride) * mesh.area / sub.dt
-            strong = abs(flux) > holding * faces[owner, side].span
+            # Such a flux can be less than the solver resolves, so the drive must bear it out. A pack takes half a cell.
+            share, face = min(total(sand.cakes[node], way) / sub.capacity[node], 0.5), faces[owner, side]
+            strong = abs(flux) > holding * face.span and abs(face.drive) >= _HOLDS * share
             screen.pressed[way] = flux > 0 and strong
             if total(sand.cakes[node], way) > 0 and not screen.pressed[way]:
                 if seals(sand, sub, node, way, materials, mesh) and is_free(sand, sub, node, way, materials, mesh):
