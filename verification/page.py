@@ -51,6 +51,7 @@ The misses, and their likely causes:
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. All that leaks from the
   cell ahead must filter through the cake, and a longer cell leaks more. As `planar` it ends at 349 m, and at 359 to
   374 m with two to four times the columns.
+- `jobs/frac_pack` screens out within 12 columns. Slight changes to the solver move its area and conductivity by 3%.
 - `chun_slot`'s rows smear the top of its slurry, and that dusts the floor beyond the bank with a layer of grains.
 
 `shale` creeps too, and is near the limit. So is `layer_stress` as `planar`, whose peak comes when it is not yet

@@ -38,10 +38,8 @@ def _of_cells(shares: Array, grid: Grid) -> Array:
 def inlet_spans(inlets: Sequence[Interval], grid: Grid) -> Array:
     """The length of face in each row that conducts as the inlets do."""
     starts, ends = np.array([(inlet.start, inlet.end) for inlet in inlets]).T
-    lengths, spans = (
-        ends - starts,
-        np.array([overlap(inlet.start, inlet.end, grid.height, grid.nz) for inlet in inlets]),
-    )
+    spans = np.array([overlap(inlet.start, inlet.end, grid.height, grid.nz) for inlet in inlets])
+    lengths = ends - starts
     true = _true((starts + ends) / 2, lengths, grid)
     flows = np.abs(np.linalg.solve(true + 1, np.ones(lengths.size)))  # at one pressure. The 1 is a square of slot.
     left = (true - _of_cells(spans / lengths[:, None], grid)) @ flows / flows

@@ -179,10 +179,8 @@ def _watch_closure(simulation: Simulation, before: State, after: State) -> None:
     pull = simulation.model.pull(before, floor)
 
     def free(state: State) -> Array:
-        fullness, net = (
-            before.solids / (limit * np.maximum(state.width, 1e-300)),
-            np.maximum(state.pressure - stress, 0),
-        )
+        fullness = before.solids / (limit * np.maximum(state.width, 1e-300))
+        net = np.maximum(state.pressure - stress, 0)
         return np.maximum(state.width - floor, 0) * np.maximum(net / (net + pull + 1e-300), fullness)
 
     was, now, drained = float(free(before).sum()), float(free(after).sum()), _DRAINED * (history.held_at_shut_in or 0)
