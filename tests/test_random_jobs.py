@@ -31,6 +31,16 @@ def test_elastic(seed, run):
     check(run(field_job(seed)))
 
 
-@seeds(156, 184, 209, 737, 950)
+@seeds(156, 184, 209, 391, 737, 950)
 def test_planar(seed, run):
     check(run(planar_job(seed)))
+
+
+@pytest.mark.parametrize("more", [0.003, 0.012, 0.019])
+def test_a_channel_that_packs_in_ever_shorter_steps_is_shut_in(more, run):
+    """Its shut cells are beside a starved wall, and its fluid thins steeply."""
+    job = planar_job(391)
+    job["schedule"][0]["rate"] *= 1 + more
+    result = run(job)
+    check(result)
+    assert result.attrs["pump_stop_time"] < job["schedule"][0]["duration"]

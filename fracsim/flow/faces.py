@@ -123,7 +123,10 @@ def add_cakes(faces: Array, cells: Array, least_inlet: float, mesh: Mesh) -> Non
 
 @kernel
 def gather_drives(faces: Array, cells: Array, stride: int, drives: Array) -> None:
-    """The drive at each cell's centre: the mean over its two half cells. Cakes take theirs, and walls have none."""
+    """The drive at each cell's centre: the mean over its two half cells. Cakes take theirs, and walls have none.
+
+    A path thins the flow across it only where it is open. Elsewhere no flux bounds its drive.
+    """
     parts = np.zeros((2, 3))
     for node in range(stride, cells.size):
         for side in (EAST, NORTH):
@@ -136,7 +139,8 @@ def gather_drives(faces: Array, cells: Array, stride: int, drives: Array) -> Non
                     if face.cake_stress > 0 and face.open > 0:
                         drive *= (face.slurry_stress + face.slurry_yield) / (face.stress + face.yield_stress)
                     parts[side, 0] += share * drive
-                    parts[side, 1] += min(share, 0.5) * (face.seepage_scale * drive + face.seepage_offset)
+                    seepage = (face.seepage_scale * drive + face.seepage_offset) * (face.pack_speed > 0)
+                    parts[side, 1] += min(share, 0.5) * seepage
         found = drives[node]
         found.x, found.z, found.segregation_weight = parts[EAST, 0], parts[NORTH, 0], cells[node].segregation_weight
         found.seepage_x, found.seepage_z = parts[EAST, 1], parts[NORTH, 1]

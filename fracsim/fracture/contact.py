@@ -47,6 +47,7 @@ _MOST_PASSES = 30
 _MARGIN = 1.0  # Pa. A cell that has just packed sits at its opening pressure, where rounding would decide.
 _JUST_OPEN = 1e-300  # m: an opening that counts as open, and holds nothing
 _LEAST_HEAD = 1e3  # Pa, above the pore pressure
+_MOST_WEIGHT = 1e7  # Pa: more than any slurry's weight can lower a pressure
 # The share of the softening that the Jacobian takes. A front in uniform rock is almost free to bulge or to drift, and
 # with all of it Newton's method would circle between such shapes. It changes the iteration's path, and not its end.
 _TRUSTED_SOFTENING = 0.85
@@ -120,7 +121,13 @@ def relax(walls: Array, cells: Array, stress: Array, drain: Array) -> None:
 
     `stress` is σ + C∗w. The cell keeps its volume balance, in which a rise of its pressure drives out `drain` times
     as much. So it passes any number of kinks at once, and cannot overshoot.
+
+    A linear solve can suck a starved wall down to any pressure, and the shut cells beside it too. Those that do not leak
+    have no law to bring them back. But only the rock and the walls can draw fluid, so they are raised to the least of those.
     """
+    lowest = np.inf
+    for i in range(cells.size):
+        lowest = min(lowest, walls[i].pore, stress[i])
     for i in range(cells.size):
         wall, cell = walls[i], cells[i]
         closing = stress[i] - wall.own * cell.opening
@@ -139,6 +146,7 @@ def relax(walls: Array, cells: Array, stress: Array, drain: Array) -> None:
         cell.opening, cell.pressure = 0.0, cell.pressure + (cell.opening + cell.leak - wall.capacity) / drain[i]
         if cell.pressure < wall.fades_at:
             cell.pressure = wall.fades_at + (cell.pressure - wall.fades_at) * drain[i] / (drain[i] + wall.fading)
+        cell.pressure = max(cell.pressure, lowest - _MOST_WEIGHT)
 
 
 @kernel

@@ -134,7 +134,9 @@ def _pump(simulation: Simulation, state: State, until: float) -> State:
 
 
 def _shut_in(simulation: Simulation, state: State, until: float, limit: pumpstop.Limit | None) -> State:
-    state = replace(state, history=replace(state.history))
+    """The steps may have shrunk to nothing as the inlets filled. The fall-off owes them nothing."""
+    step = state.step and max(state.step, _bounds(simulation, state)[0])
+    state = replace(state, step=step, history=replace(state.history, creeping_steps=0))
     pumpstop.note(simulation, state, limit)
     return _take(simulation, state, until, _first_try(simulation, state))
 
