@@ -148,3 +148,18 @@ def test_a_rim_of_sand_props_its_own_area_however_high_the_rows(tmp_path, nz):
     sizes = propped_sizes(fields, case.keys.grid.length, mesh, case)
     assert sizes["propped_area"] == pytest.approx(case.wings * case.keys.grid.length * height)
     assert sizes["mean_conductivity"] == pytest.approx(3.5 * sand.diameter)
+
+
+@pytest.mark.parametrize("filled", [1, 0.4])
+def test_a_pack_that_thins_with_its_walls_props_all_that_it_covers(tmp_path, filled):
+    """Each column has 0.7 of the one before. The pack ends at the sixth one's far face, or within it."""
+    case = fracsim.load_case(write_case(tmp_path, SMALL_FRAC))
+    mesh = build_mesh(case.keys)
+    pack = np.zeros((mesh.nx, mesh.nz))
+    pack[:6] = 0.05 * 0.7 ** np.arange(6)[:, None]
+    pack[5] *= filled
+    fields = dict.fromkeys(("propped_width", "conductivity", "proppant_mass_per_area"), pack)
+    fields |= {"wetted": np.ones_like(pack), "concentration_by_proppant": (pack > 0)[..., None] * [0.6]}
+    sizes = propped_sizes(fields, case.keys.grid.length, mesh, case)
+    assert sizes["propped_length"] == pytest.approx((5 + filled) * mesh.dx)
+    assert sizes["propped_area"] == pytest.approx(case.wings * (5 + filled) * mesh.dx * case.keys.grid.height)

@@ -12,14 +12,21 @@ from ..physics.bridging import bridging_width
 from ..physics.drag import pack_permeability
 
 
+def _continued(pack: Array) -> Array:
+    """What each cell would hold if the pack before it went on, thinning at the gentler of its last two rates."""
+    padded = np.pad(pack, ((3, 0), (0, 0)), "edge") + 1e-300
+    third, second, last = padded[:-3], padded[1:-2], padded[2:-1]
+    return last * np.maximum(last / np.maximum(second, last), second / np.maximum(third, second))
+
+
 def _shares_along(pack: Array, wetted: Array) -> Array:
     """The share of each cell that is propped, along the first axis.
 
-    Where a pack ends within the fracture, the last cell is taken to hold it as thick as the one before, in part.
+    Where a pack ends within the fracture, the last cell is taken to hold it in part, as thick as it would go on.
     """
-    pack, bare = np.pad(pack, ((1, 1), (0, 0)), "edge"), np.pad((pack == 0) & (wetted > WITHIN), ((1, 1), (0, 0)))
-    behind = np.maximum(pack[:-2] * bare[2:], pack[2:] * bare[:-2])
-    return np.divide(pack[1:-1], np.maximum(behind, pack[1:-1]), out=np.zeros_like(behind), where=pack[1:-1] > 0)
+    bare = np.pad((pack == 0) & (wetted > WITHIN), ((1, 1), (0, 0)))
+    whole = np.maximum(_continued(pack) * bare[2:], _continued(pack[::-1])[::-1] * bare[:-2])
+    return np.divide(pack, np.maximum(whole, pack), out=np.zeros_like(whole), where=pack > 0)
 
 
 def _rim_shares(pack: Array, bridging: Array) -> Array:
