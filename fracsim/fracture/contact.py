@@ -122,8 +122,9 @@ def relax(walls: Array, cells: Array, stress: Array, drain: Array) -> None:
     `stress` is σ + C∗w. The cell keeps its volume balance, in which a rise of its pressure drives out `drain` times
     as much. So it passes any number of kinks at once, and cannot overshoot.
 
-    A linear solve can suck a starved wall down to any pressure, and the shut cells beside it too. Those that do not leak
-    have no law to bring them back. But only the rock and the walls can draw fluid, so they are raised to the least of those.
+    A linear solve can suck a starved wall down to any pressure, and the shut cells beside it too. Those that do not
+    leak have no law to bring them back. But only the rock and the walls draw fluid, so they are raised to about the
+    least pressure of those.
     """
     lowest = np.inf
     for i in range(cells.size):

@@ -96,18 +96,48 @@ def _is_loose(sand: Sand, sub: Substep, node: int, way: int, materials: Material
 
 
 @inner
+def _seals_opening(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
+    """Whether a cell has a seal on this face, with an open cell ahead."""
+    if not (node + mesh.stride < sub.capacity.size and seals(sand, sub, node, way, materials, mesh)):
+        return False
+    return not _stops(sand, sub, beyond(node, way, mesh.stride), sand.cakes[node, way], mesh)
+
+
+@inner
+def _next_along(
+    sand: Sand, sub: Substep, node: int, way: int, aside: int, materials: Materials, mesh: Mesh
+) -> tuple[int, int, int]:
+    """The next cake of a seal that faces the same opening: its node (-1 if none), its way, and the way on."""
+    beside = beyond(node, aside, mesh.stride)
+    corner = beyond(beside, way, mesh.stride)
+    if _seals_opening(sand, sub, corner, (aside + 2) % 4, materials, mesh):  # the seal turns forwards
+        return corner, (aside + 2) % 4, way
+    if _stops(sand, sub, corner, sand.cakes[node, way], mesh):
+        return -1, way, aside
+    if _seals_opening(sand, sub, beside, way, materials, mesh):
+        return beside, way, aside
+    return node if _seals_opening(sand, sub, node, aside, materials, mesh) else -1, aside, (way + 2) % 4
+
+
+@inner
 def is_free(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
-    """Whether a cake moves on. It waits for those beside it that face the same opening, or the flow would pass them."""
+    """Whether a cake moves on. It waits for all that face the same opening, or the flow would pass them.
+
+    An opening of one cell is no way round.
+    """
     if not _is_loose(sand, sub, node, way, materials, mesh):
         return False
-    for aside in ((way + 1) % 4, (way + 3) % 4):
-        other = beyond(node, aside, mesh.stride)
-        while other + mesh.stride < sub.capacity.size and seals(sand, sub, other, way, materials, mesh):
-            if _stops(sand, sub, beyond(other, way, mesh.stride), sand.cakes[other, way], mesh):
+    stuck = wider = False
+    for first in ((way + 1) % 4, (way + 3) % 4):
+        other, onward, aside = node, way, first
+        for _ in range(sub.capacity.size):
+            other, onward, aside = _next_along(sand, sub, other, onward, aside, materials, mesh)
+            if other < 0 or (other == node and onward == way):
                 break
-            if not _is_loose(sand, sub, other, way, materials, mesh):
+            stuck |= not _is_loose(sand, sub, other, onward, materials, mesh)
+            wider |= beyond(other, onward, mesh.stride) != beyond(node, way, mesh.stride)
+            if stuck and wider:
                 return False
-            other = beyond(other, aside, mesh.stride)
     return True
 
 
