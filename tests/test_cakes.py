@@ -94,6 +94,14 @@ def test_a_second_injection_leaves_no_islands_of_the_old_pack(model):
     schedule = [pad, sand, {"duration": 3000, "rate": 0}, pad, sand | {"duration": 240}]
     last = run("tip_screen_out", fracture__model=model, grid__length=100, schedule=schedule).isel(time=-1)
     assert 0.09 < last.concentration.sel(x=slice(0, 15), z=slice(5, 15)).max() < 0.13
+    assert "From 3600 s the pump reopens" in last.attrs["warnings"]
+
+
+@pytest.mark.parametrize(("loading", "pause"), [(0, 3000), ("3 ppa", 30)])
+def test_a_minifrac_or_a_pause_reopens_no_pack(loading, pause):
+    pad, sand = ({"duration": 120, "rate": "20 bpm", "concentration": loading} for loading in (0, loading))
+    schedule = [pad, sand, {"duration": pause, "rate": 0}, pad, sand | {"concentration": "3 ppa"}]
+    assert "reopens" not in run("tip_screen_out", grid__nx=30, grid__nz=6, schedule=schedule).attrs["warnings"]
 
 
 def test_a_cake_that_starts_along_a_row_leaves_no_stripes():

@@ -93,6 +93,20 @@ def test_a_field_is_drawn_by_depth_beside_the_stress(deep):
         postprocess.plot_field(deep, axes(), time="3 ft")
 
 
+def test_the_inlet_leaves_a_zoomed_view(deep):
+    canvas = FigureCanvasAgg(Figure())
+    ax = canvas.figure.add_subplot()
+    postprocess.plot_field(deep, ax=ax)
+
+    def shows_inlet():
+        canvas.draw()
+        return (np.asarray(canvas.buffer_rgba()) == (220, 20, 60, 255)).all(axis=-1).any()
+
+    assert shows_inlet()
+    ax.set_xlim(1, 20)
+    assert not shows_inlet()
+
+
 def test_the_rock_of_a_first_release_is_worked_out_from_its_case(dfit):
     new, old = (postprocess.plot_rock(one, axes()).lines[0] for one in (dfit, dfit.drop_vars("closure_stress")))
     np.testing.assert_allclose(old.get_xydata(), new.get_xydata())

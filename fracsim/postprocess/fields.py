@@ -15,7 +15,7 @@ from ..arrays import Array
 from ..display import show
 from .outline import FRONT, bleed, cell_edges, front_rings
 from .painter import Painter
-from .panels import axes_for, split
+from .panels import axes_for, mark_inlet, split
 from .result import Time, case_of, frame_index, stage_names
 from .timeline import Timeline, spread_frames
 from .vertical import Vertical, closure_stress, draw_stress
@@ -95,10 +95,7 @@ class FieldView:
         for z in np.unique(np.round([ends for _, ends in layers], 6)):
             if 1e-6 < z < vertical.height - 1e-6:
                 lines.append(ax.axhline(vertical.at(z), color="0.6", lw=0.8, ls="--", zorder=2))
-        for inlet in case["inlets"]:
-            span = vertical.at(vertical.heights(inlet))
-            lines += ax.plot((0, 0), span, color="crimson", lw=3, solid_capstyle="butt", clip_on=False, zorder=4)
-        return lines
+        return lines + [mark_inlet(ax, vertical.at(vertical.heights(inlet)), 3) for inlet in case["inlets"]]
 
     def _make_arrows(self, ax: Axes) -> Any:
         counts = zip((self.columns, self._result.sizes["z"]), _ARROWS, strict=True)

@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import Locator, MaxNLocator, NullFormatter
 from matplotlib.transforms import Bbox, BboxTransformTo
 
+from ..arrays import Array
 from ..display import figure
 
 RED, BLUE, SAND, PURPLE, INK = "#c0392b", "#2463a8", "#c77d0a", "#7b3f9e", "#333333"
+INLET = "crimson"
 
 Box = tuple[float, float, float, float]  # left, bottom, width and height, as shares of an Axes' room
 
@@ -32,6 +36,13 @@ def split(ax: Axes, own: Box, other: Box, **shared: Any) -> Axes:
     ax.set_axes_locator(place)
     within = ((other[0] - own[0]) / own[2], (other[1] - own[1]) / own[3], other[2] / own[2], other[3] / own[3])
     return ax.inset_axes(within, **shared)
+
+
+def mark_inlet(ax: Axes, span: Array, width: float) -> Line2D:
+    """A bar on x = 0. It may overhang the frame, but not stray from it in a zoomed view."""
+    (bar,) = ax.plot((0, 0), span, color=INLET, lw=width, solid_capstyle="butt", zorder=4)
+    bar.set_clip_path(Rectangle((-0.02, 0), 1.02, 1, transform=ax.transAxes))
+    return bar
 
 
 def twin_of(ax: Axes, label: str, colour: str) -> Axes:

@@ -9,11 +9,11 @@ from matplotlib.ticker import MaxNLocator
 
 from ..errors import CaseError
 from .outline import front_rings
-from .panels import SAND, axes_for, legend_above, split
+from .panels import INLET, SAND, axes_for, legend_above, mark_inlet, split
 from .result import Time, case_of, frame_index
 from .vertical import Vertical, closure_stress, draw_stress
 
-_CREATED, _INLET = "#cfe0f2", "crimson"
+_CREATED = "#cfe0f2"
 
 
 def plot_rock(result: xr.Dataset, ax: Axes | None = None, *, time: Time | None = None, units: str = "si") -> Axes:
@@ -41,8 +41,8 @@ def plot_rock(result: xr.Dataset, ax: Axes | None = None, *, time: Time | None =
             shown.append(Patch(fc=SAND, label="propped"))
     for inlet in case["inlets"]:
         span = vertical.at(vertical.heights(inlet))
-        ax.axhspan(*span, color=_INLET, alpha=0.15, lw=0)
-        bar = plane.plot((0, 0), span, color=_INLET, lw=4, solid_capstyle="butt", clip_on=False, zorder=4)[0]
+        ax.axhspan(*span, color=INLET, alpha=0.15, lw=0)
+        bar = mark_inlet(plane, span, 4)
     bar.set_label("inlets")
     reach = min(1.08 * max((ring[:, 0].max() for ring in rings), default=0), grid["length"]) or grid["length"]
     plane.set(xlim=(0, reach / vertical.unit.size), ylim=vertical.limits, xlabel=vertical.unit.label("x"))

@@ -87,6 +87,12 @@ def warnings(simulation: Simulation, state: State) -> list[str]:
             "Some columns have run away in height, or into weaker rock, which the rock beside them would prevent. "
             "Steps and teeth in the outline are not real. Use fracture.model: planar."
         )
+    if keys.fracture.grows and simulation.tubing.delivered(0.0, history.opened_at or 0.0).proppants.any():
+        found.append(
+            f"From {history.opened_at:.5g} s the pump reopens a fracture that had closed on proppant. The model drives "
+            "the old pack ahead in lumps, where real fluid may pass beside it. From then on the pressure and the "
+            "proppant depend on the grid."
+        )
     found += edges.warnings(keys, history)
     if abs(state.footprint.factor - 1) > 0.2:
         found.append(
