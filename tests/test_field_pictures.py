@@ -17,6 +17,7 @@ import fracsim
 from fracsim import postprocess
 from fracsim.postprocess.falloff import last_fall_off
 from fracsim.postprocess.job import job_tables, schedule_tables
+from fracsim.postprocess.painter import Painter
 from fracsim.postprocess.timeline import spread_frames
 from fracsim.postprocess.wording import in_units
 
@@ -105,6 +106,14 @@ def test_the_inlet_leaves_a_zoomed_view(deep):
     assert shows_inlet()
     ax.set_xlim(1, 20)
     assert not shows_inlet()
+
+
+@pytest.mark.parametrize(("field", "opaque"), [("proppant_mass_per_area", 255), ("width", 255), ("pressure", 0)])
+def test_a_trace_in_a_shut_cell_leaves_no_speckle(deep, field, opaque):
+    shut = deep.load().copy(deep=True)
+    shut["wetted"][:], shut["width"][-1] = 1, 0
+    shut["width"][-1, ::2, ::2] = 1e-12
+    assert (Painter(shut, field, "si").paint(-1)[..., 3] == opaque).all()
 
 
 def test_the_rock_of_a_first_release_is_worked_out_from_its_case(dfit):

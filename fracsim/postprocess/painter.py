@@ -7,12 +7,14 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 
 from ..arrays import Array
+from ..core.widths import FRONT, WET
 from ..display import kind_of, unit_for
 from ..errors import CaseError
 from .result import case_of
 from .timeline import spread_frames
 
 _PACKED = 0.96  # of the packing limit
+_AMOUNTS = ("width", "proppant_mass_per_area", "propped_width", "conductivity")
 _PACK_COLOURS = ListedColormap(mpl.colormaps["Oranges"](np.linspace(0.3, 1, 256)))
 
 
@@ -57,7 +59,7 @@ class Painter:
     def _range(self) -> tuple[float, float, str]:
         """The ends of the scale, and which of them values may pass."""
         result, name = self._result, self._data.name
-        frames = (self._data.variable[index].values[self._frame("width", index) > 0] for index in self._sample)
+        frames = (self._data.variable[index].values[self._frame("width", index) > WET] for index in self._sample)
         values = np.concatenate([frame[:: 1 + frame.size // 20_000] for frame in frames] + [np.zeros(0)])
         if not values.any():
             return 0.0, 1.0, "neither"
@@ -75,10 +77,12 @@ class Painter:
         return 0.0, values.max(), "neither"
 
     def paint(self, index: int) -> Array:
-        """RGBA bytes as [z, x, 4]. Shut cells are clear."""
+        """RGBA bytes as [z, x, 4]. Shut cells are clear, but for an amount, which is 0 in all that has opened."""
         values, width = self._data.variable[index].values, self._frame("width", index)
         image = self.scale.to_rgba(values / self._unit.size, bytes=True)
-        shut = width <= 0
+        shut = width <= WET
+        if self._field in _AMOUNTS:
+            shut &= self._frame("wetted", index) <= FRONT
         if str(self._data.name).startswith("concentration"):  # closed on less than one layer of grains
             shut |= (self._frame("concentration", index) >= self._packed) & (self._frame("propped_width", index) == 0)
             shut |= width < 0.1 * min((g["diameter"] for g in case_of(self._result)["proppants"].values()), default=0)
