@@ -72,6 +72,16 @@ def test_a_thick_pack_is_held_in_rows_that_it_does_not_fill():
         assert result.attrs["closure_time"] == pytest.approx(result.attrs["pump_stop_time"], rel=0.02)
 
 
+@pytest.mark.parametrize(("cells", "leakoff"), [(2, 0.02), (1.5, 0.019), (1.5, 0.021)])
+def test_a_pack_that_reaches_the_well_has_no_hole_there(cells, leakoff):
+    """The walls are widest at the well, so the pack there is about as thick as it is a metre on."""
+    grid = {"grid__nx": int(60 * cells), "grid__nz": int(36 * cells), "numerics__step_scale": 1 / cells}
+    more = {"rock__leakoff": f"{leakoff} ft/min^0.5", "schedule__-1__duration": 600}
+    pack = job("frac_pack", fracture__model="planar", **grid, **more).proppant_mass_per_area[-1]
+    inner = pack.isel(x=3).where(pack.isel(x=3) > 0.4 * pack.max())
+    assert float((pack.isel(x=slice(3)) / inner).min()) > 0.8
+
+
 def test_the_width_of_its_cell_does_not_decide_when_a_pack_is_held():
     """A ring of sand stops a circle. A coarse cell is wider, so the same sand would seem thinner in it."""
     schedule = [{"duration": 60, "rate": "18 bpm"}, {"duration": 1800, "rate": "18 bpm", "concentration": "2 ppa"}]

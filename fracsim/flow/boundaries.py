@@ -6,8 +6,8 @@ from ..arrays import Array, Values
 from ..case.profile import well_height
 from ..case.resolve import overlap
 from ..case.schema import Keys
-from ..core.flow import JAMMED, SHEAR_RATE, Injection
-from ..core.mesh import EAST, NORTH, Mesh
+from ..core.flow import JAMMED, PACK, SHEAR_RATE, Injection
+from ..core.mesh import EAST, NORTH, WEST, Mesh
 from ..core.state import State
 
 _NEARLY_JAMMED = 1e-7  # a fluidity
@@ -48,9 +48,14 @@ class Boundaries:
 
         Slurry seals an inlet that lies in a pack, by the cake that its first filtrate leaves in the well. It stays so
         while proppant is pumped. The last inlets are left to filter, until the pump has to stop.
+
+        A pack has reached an inlet once it covers the middle of its cell. That cell need never jam, since it widens as
+        it fills. Its inlet would go on to pump filtrate into the pack, and hollow it out.
         """
-        mesh = self._mesh
-        sealed = state.sealed | (cells["fluidity"][mesh.stride :][mesh.well] < JAMMED)
+        mesh, first = self._mesh, self._mesh.stride + np.arange(1, self._mesh.nz + 1)
+        cakes = np.delete(state.sand.cakes[first], WEST, axis=1).sum(axis=(1, 2))  # but for the inlet's own
+        covered = cakes > PACK * self._keys.physics.suspension.packing_limit * state.width[first]
+        sealed = state.sealed | covered | (cells["fluidity"][first] < JAMMED)
         return (sealed if mesh.span[mesh.well, EAST] @ ~sealed > 0 else state.sealed) & step.sandy
 
     def set_well(self, pressure: Array, weight: float) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..core.facing import facing
-from ..core.flow import JAMMED
+from ..core.flow import JAMMED, PACK
 from ..core.materials import Materials
 from ..core.mesh import EAST, Mesh, beyond
 from ..core.state import Sand
@@ -12,8 +12,7 @@ from ..jit import inner
 from ..physics.bridging import ADMITS
 from .routes import NO_GAP, Substep, is_full, room, seals, total
 
-_PACK = 0.5  # of a cell: cakes that fill so much are a part of any pack beside them
-_WIDEST = 16.0  # diameters. That share is measured at no more than this width, or inflation would part a pack.
+_WIDEST = 16.0  # diameters. The share PACK is measured at no more than this width, or inflation would part a pack.
 _NOMINAL = 8.0  # diameters: the width at which a pack's thickness is measured. Its cell's would go with the grid.
 _DIAGONAL = 0.5**0.5  # the least part of a normal that lies along the axis which is nearer to it
 
@@ -53,7 +52,7 @@ def _caked_share(sub: Substep, node: int, materials: Materials) -> float:
 @inner
 def is_pack(sub: Substep, node: int, materials: Materials) -> bool:
     """Whether a cell's cakes fill so much of it that they are one with a pack beside them."""
-    return _caked_share(sub, node, materials) >= _PACK
+    return _caked_share(sub, node, materials) >= PACK
 
 
 @inner
