@@ -44,31 +44,30 @@ def _stops(sand: Sand, sub: Substep, node: int, cake: Array, mesh: Mesh) -> bool
 
 
 @inner
-def _caked_share(sub: Substep, node: int, materials: Materials) -> float:
-    widest = materials.packing_limit * _WIDEST * sub.cells[node].diameter
-    return sub.caked[node] / max(min(sub.capacity[node], widest or np.inf), NO_GAP)
-
-
-@inner
 def is_pack(sub: Substep, node: int, materials: Materials) -> bool:
     """Whether a cell's cakes fill so much of it that they are one with a pack beside them."""
-    return _caked_share(sub, node, materials) >= PACK
+    widest = materials.packing_limit * _WIDEST * sub.cells[node].diameter
+    return sub.caked[node] / max(min(sub.capacity[node], widest or np.inf), NO_GAP) >= PACK
 
 
 @inner
-def _nominal_share(sub: Substep, node: int, materials: Materials) -> float:
-    nominal = materials.packing_limit * _NOMINAL * sub.cells[node].diameter
-    return sub.caked[node] / max(nominal or sub.capacity[node], NO_GAP)
+def _nominal_capacity(sub: Substep, node: int, materials: Materials) -> float:
+    return max(materials.packing_limit * _NOMINAL * sub.cells[node].diameter or sub.capacity[node], NO_GAP)
 
 
 @inner
 def _is_held(sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
-    """Whether a cake, with the pack that it is the end of, is thick enough for the walls to hold it."""
+    """Whether a cake, with the pack that it is the end of, is thick enough for the walls to hold it.
+
+    It is measured at the width ahead, where that is more than nominal. So a cake that is barely held moves on as its
+    filtrate opens the walls, and leaves no wide pocket there for the slurry to burst into.
+    """
     across = (mesh.dx if way % 2 == EAST else mesh.dz) * max(facing(sub.capacity, node, way, mesh), _DIAGONAL)
-    left = sub.held_thickness / across - _nominal_share(sub, node, materials)
+    widened = max(sub.capacity[beyond(node, way, mesh.stride)] / _nominal_capacity(sub, node, materials), 1.0)
+    left = widened * sub.held_thickness / across - sub.caked[node] / _nominal_capacity(sub, node, materials)
     behind = beyond(node, (way + 2) % 4, mesh.stride)
     while left > 0 and _is_cell(sub, behind, mesh) and is_pack(sub, behind, materials):
-        left -= _nominal_share(sub, behind, materials)
+        left -= sub.caked[behind] / _nominal_capacity(sub, behind, materials)
         behind = beyond(behind, (way + 2) % 4, mesh.stride)
     return left <= 0
 
