@@ -121,8 +121,8 @@ def test_a_cake_that_starts_along_a_row_leaves_no_stripes():
     assert float(abs(foot.diff("x", 2)).mean() / 4 / foot.mean()) < 0.0075
 
 
-@pytest.mark.parametrize("leakoff", [0.0006, 0.0007, 0.0008])
-def test_a_seal_that_is_held_at_its_toe_does_not_tear_at_a_corner(leakoff):
+@pytest.mark.parametrize("leakoff", [0.0006, 0.00065, 0.0007, 0.00075, 0.0008])
+def test_a_seal_of_two_sands_that_is_held_at_its_toe_does_not_tear(leakoff):
     """A tip behind a cake crosses less than a cell in a minute. Through a tear it would cross several."""
     grid = {"grid__nx": 160, "grid__nz": 60, "numerics__step_scale": 0.5, "output__interval": 60}
     more = {"rock__leakoff": f"{leakoff} ft/min^0.5", "schedule__-1__duration": 60}

@@ -293,12 +293,12 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
             node, inlet = screen.node, _at_inlet(screen.node, way, mesh.stride)
             cake, target = sand.cakes[node, way], node if inlet else beyond(node, way, mesh.stride)
             held = total(sand.cakes[node], way)
-            if held <= 0 or not (mesh.real[target] and admits(sub, target, cake)):
+            if held <= 0 or not mesh.real[target]:
                 continue
             amount, packed = 0.0, is_pack(sub, target, materials)
             if is_free(sand, sub, node, way, materials, mesh):
                 amount = held
-            elif (not packed) if inlet else (packed or is_solid(sand, sub, target)):
+            elif admits(sub, target, cake) and ((not packed) if inlet else (packed or is_solid(sand, sub, target))):
                 amount = min(materials.packing_limit * _onward(sub.slurry, node, way, mesh.stride), held)
             amount = min(amount, np.inf if inlet else room(sand, sub, target))
             if amount > 0:

@@ -24,12 +24,18 @@ def is_solid(sand: Sand, sub: Substep, node: int) -> bool:
 
 
 @inner
-def admits(sub: Substep, node: int, cake: Array) -> bool:
-    """Whether a cell is wide enough for the grains of this cake."""
+def _clearance(sub: Substep, node: int, cake: Array) -> float:
+    """Negative if most of a cake's grains would bridge in a cell."""
     passing = 0.0
     for k in range(cake.size):
         passing += cake[k] * (sub.passage[node, k] - ADMITS)
-    return passing >= 0
+    return passing
+
+
+@inner
+def admits(sub: Substep, node: int, cake: Array) -> bool:
+    """Whether a cell is wide enough for the grains of this cake."""
+    return _clearance(sub, node, cake) >= 0
 
 
 @inner
@@ -39,8 +45,18 @@ def _is_cell(sub: Substep, node: int, mesh: Mesh) -> bool:
 
 @inner
 def _stops(sand: Sand, sub: Substep, node: int, cake: Array, mesh: Mesh) -> bool:
-    """Whether a cell is too narrow for this cake, or is packed."""
-    return _is_cell(sub, node, mesh) and (not admits(sub, node, cake) or is_solid(sand, sub, node))
+    """Whether a cell is packed or too narrow: for the mix of all the cakes that lean on it, or with none for this one.
+
+    If each went by its own grains, a fine cake would pass a coarse one, and leave the face between them unsealed.
+    """
+    if not _is_cell(sub, node, mesh):
+        return False
+    leaning = 0.0
+    for way in range(4 if cake.size > 1 else 0):
+        other = beyond(node, (way + 2) % 4, mesh.stride)
+        if _is_cell(sub, other, mesh) and sub.caked[other] > 0:
+            leaning += _clearance(sub, node, sand.cakes[other, way])
+    return (leaning or _clearance(sub, node, cake)) < 0 or is_solid(sand, sub, node)
 
 
 @inner
