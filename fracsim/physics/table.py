@@ -21,7 +21,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..cache import cache_folder
-from ..jit import inner, kernel
+from ..jit import indices, inner, kernel
 from . import fit
 from .channel import solve_many
 from .rheology import Suspension, clean_flux, shear_amplification, shear_viscosity
@@ -34,6 +34,7 @@ _SHAPES = {"table": (49, 47, 25, 17), "fit": (97, 9, 13, 25), "uniform": (2049, 
 # round a node at 1. It ends at 1 + 3.6², which covers G = 20 for φ_rcp up to 0.698.
 _LAST_BEND = 3.6
 _LAST_YIELD_FRACTION = 0.98
+_FIRST = indices(1)[0]
 
 
 class Tables(NamedTuple):
@@ -115,7 +116,7 @@ def look_up_many(tables: Tables, phi: Array, gravity: Array, cosine: Array, yiel
     """`look_up` in the first table, for flat arrays. One row for each quantity."""
     out = np.empty((5, phi.size))
     for i in range(phi.size):
-        found = look_up(tables, 0, phi[i], gravity[i], cosine[i], yield_number[i])
+        found = look_up(tables, _FIRST, phi[i], gravity[i], cosine[i], yield_number[i])
         for quantity in range(5):
             out[quantity, i] = found[quantity]
     return out
