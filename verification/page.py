@@ -49,14 +49,22 @@ The misses, and their likely causes:
 
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. All that leaks from the
-  cell ahead must filter through the cake, and a longer cell leaks more. As `planar` it ends at 349 m, and at 359 to
-  374 m with two to four times the columns.
-- `jobs/frac_pack` screens out within 12 columns. Slight changes to the solver move its area and conductivity by 3%.
+  cell ahead must filter through the cake, and a longer cell leaks more. Its bank is only two rows high. As
+  `planar`, three times the cells along each axis move its length and area by under 5% from those on twice as many.
 - `chun_slot`'s rows smear the top of its slurry, and that dusts the floor beyond the bank with a layer of grains.
+  With twice and four times the cells along each axis, its propped length is the same to 0.1%.
+
+`jobs/frac_pack` screens out within 12 columns, and its propped area scatters by 6% over other grids. **The share of
+a cell from which a pack seals its inlet was chosen with it in view.**
 
 `shale` creeps too, and is near the limit. So is `layer_stress` as `planar`, whose peak comes when it is not yet
-two columns long. With four times the rows, `hybrid_job` closes 3% sooner as `planar`, and 6% as `elastic`; as `planar`
-its conductivity is 8% higher.
+two columns long. With four times the rows, `hybrid_job` closes 3% sooner as `planar`, and 5% as `elastic`; as `planar`
+its conductivity is 7% higher.
+
+**Jobs whose cake is nearly thick enough to be held move more than these.** With up to four times `slickwater`'s
+leak-off, and 1.5 to 5 cP, halving the cells moves the `planar` length at shut-in by under 5% in 15 of 26 jobs, and by
+up to 23% in ten. In the last it is 73% longer: on the finer grid alone, lean fluid breaks out above the pack. With
+three times the leak-off, the `elastic` length falls by 31%.
 
 """
 
