@@ -82,6 +82,13 @@ def test_a_pack_that_reaches_the_well_has_no_hole_there(cells, leakoff):
     assert float((pack.isel(x=slice(3)) / inner).min()) > 0.8
 
 
+def test_a_notch_in_a_seal_leaves_no_hole_in_the_closed_pack():
+    """A streak of high stress holds back the middle rows of the tip."""
+    pack = run("field_job").propped_width[-1].transpose("x", "z").values
+    rim = pack[np.flatnonzero(pack.any(axis=1))[-3:]]
+    assert not ((rim[:, 1:-1] == 0) & (rim[:, 2:] > 0) & (rim[:, :-2] > 0)).any()
+
+
 def test_the_width_of_its_cell_does_not_decide_when_a_pack_is_held():
     """A ring of sand stops a circle. A coarse cell is wider, so the same sand would seem thinner in it."""
     schedule = [{"duration": 60, "rate": "18 bpm"}, {"duration": 1800, "rate": "18 bpm", "concentration": "2 ppa"}]

@@ -137,7 +137,8 @@ def _next_along(
 def is_free(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
     """Whether a cake moves on. It waits for all that face the same opening, or the flow would pass them.
 
-    An opening of one cell is no way round.
+    An opening of one cell is no way round. In a notch, it waits for a cake on the side only if that is held. For
+    one that lacks room, it would keep the notch empty until the walls closed on the hole.
     """
     if not _is_loose(sand, sub, node, way, materials, mesh):
         return False
@@ -148,7 +149,8 @@ def is_free(sand: Sand, sub: Substep, node: int, way: int, materials: Materials,
             other, onward, aside = _next_along(sand, sub, other, onward, aside, materials, mesh)
             if other < 0 or (other == node and onward == way):
                 break
-            stuck |= not _is_loose(sand, sub, other, onward, materials, mesh)
+            if not _is_loose(sand, sub, other, onward, materials, mesh):
+                stuck |= onward != (first + 2) % 4 or _is_held(sub, other, onward, materials, mesh)
             wider |= beyond(other, onward, mesh.stride) != beyond(node, way, mesh.stride)
             if stuck and wider:
                 return False
