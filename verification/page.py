@@ -63,8 +63,8 @@ its conductivity is 7% higher.
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** With up to four times `slickwater`'s
 leak-off, and other viscosities and toughnesses, halving the cells moves the `planar` length at shut-in by under 5% in
-15 of 26 jobs, and by up to 23% in ten. In the last it is 73% longer: on the finer grid alone, lean fluid breaks out
-above the pack. With three times the leak-off, the `elastic` length falls by 31%.
+16 of 26 jobs, and by up to 23% in nine. In the last it is 48% longer: on the finer grid alone, lean fluid breaks out
+above the pack. With three times the leak-off, the `elastic` length falls by 29%.
 
 """
 
