@@ -26,6 +26,7 @@ from ..paths import plain_path
 from . import edges, frames, sizing
 from .step import Simulation
 from .stepper import advance, within
+from .warmup import compiling_aside
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -168,13 +169,14 @@ def _run(
 ) -> None:
     """Run on the checkpoint's grid, or on a chosen one. If a chosen length proves too short, start again."""
     keep_freed_memory()
-    case = replace(case.on_grid(start.grid), interval=start.interval) if start else sizing.sized(case)
-    for restarts in range(_MOST_RESTARTS + 1):
-        _check_room(case, output, start)
-        try:
-            return _Run(case, output, start, restarts < _MOST_RESTARTS).go(progress)
-        except _Outgrown as outgrown:
-            case, start = outgrown.case, None
+    with compiling_aside():
+        case = replace(case.on_grid(start.grid), interval=start.interval) if start else sizing.sized(case)
+        for restarts in range(_MOST_RESTARTS + 1):
+            _check_room(case, output, start)
+            try:
+                return _Run(case, output, start, restarts < _MOST_RESTARTS).go(progress)
+            except _Outgrown as outgrown:
+                case, start = outgrown.case, None
 
 
 def _check_frames(path: Path, start: Checkpoint) -> None:

@@ -1,7 +1,6 @@
 """Run variants on dask.distributed. A case carries all that it needs, so the workers read no input."""
 
 import logging
-import os
 import signal
 import sys
 import tempfile
@@ -14,6 +13,7 @@ from typing import Any
 from .. import __version__
 from ..case.load import Case
 from ..errors import CaseError, RunError
+from ..machine import cores
 from ..output.files import replacing
 
 _WAITING = "Waiting for one: start it with 'dask worker ADDRESS', or stop with Ctrl-C."
@@ -50,10 +50,6 @@ def is_done(path: Path) -> bool:
     with suppress(OSError, KeyError):
         return read_series(path)[1]["status"].startswith(("finished", "stopped"))
     return False
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def dask_setup(worker: object) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from ..cache import cache_folder, is_compiled
 from ..case.load import Case
 from ..errors import CaseError
+from ..machine import cores
 from ..output.checkpoint import checkpoint_path
 from ..output.files import replacing
 from . import cluster
@@ -40,7 +41,7 @@ def claim(folder: Path, case: Case, overwrite: bool) -> None:
 def run_all(cases: dict[Path, Case], workers: int | None) -> Iterator[tuple[Path, str]]:
     """Run cases, listed from coarse to fine, with the finest first. Yields the path and any fault as each ends."""
     waiting = list(cases.items())
-    side_by_side = (workers or cluster.cores()) > 1
+    side_by_side = (workers or cores()) > 1
     if side_by_side and waiting and cache_folder() and not is_compiled():
         path, case = waiting.pop(0)  # the quickest run fills the cache, or each worker would compile for itself
         yield path, cluster.run_here(case, path)
