@@ -125,12 +125,16 @@ def start_up(folder):
         ours / imports,
         2,
     )
-    first = seconds(
-        lambda: run_command(
-            folder, HERE / "screen_out.yaml", "grid.nx=20", "grid.nz=5", FRACSIM_CACHE=str(folder / "empty")
-        )
-    )
+
+
+def first_run(folder):
+    job = run_arguments(HERE / "screen_out.yaml", "grid.nx=20", "grid.nz=5")
+    one_core = "import fracsim.machine as m; m.cores = lambda: 1; import fracsim.cli; fracsim.cli.main()"
+    on_one_core = [sys.executable, "-c", one_core, *job[len(COMMAND) :]]
+    first = seconds(lambda: command(folder, *job, FRACSIM_CACHE=str(folder / "empty")))
+    alone = seconds(lambda: command(folder, *on_one_core, FRACSIM_CACHE=str(folder / "also empty")))
     yield Result("The first run after an install", f"{first:.0f} s", "45 s", first / 45, 1)
+    yield Result("The same", f"{first:.0f} s", f"on one core, {alone:.0f} s", alone / first, 1.3, True, "× faster")
 
 
 def sweep(folder):
@@ -158,4 +162,4 @@ def sweep(folder):
     )
 
 
-WORKS = (planar, screen_out, slot, more_cells, more_frames, start_up, sweep, direct_solver, multigrid)
+WORKS = (planar, screen_out, slot, more_cells, more_frames, start_up, first_run, sweep, direct_solver, multigrid)
