@@ -135,3 +135,11 @@ def test_a_seal_of_two_sands_that_is_held_at_its_toe_does_not_tear(leakoff):
     more = {"rock__leakoff": f"{leakoff} ft/min^0.5", "schedule__-1__duration": 60}
     result = job("slickwater", fracture__model="planar", **grid, **more)
     assert float(result.half_length.sel(time=slice(3600, None)).diff("time").max()) < 2 * float(result.x[0])
+
+
+def test_the_rim_along_a_flat_front_is_not_mottled():
+    """Its columns move up a row at different times. A cake on each side of one would take a tenth of its sand."""
+    grid = {"grid__nx": 160, "grid__nz": 60, "numerics__step_scale": 0.5, "schedule__-1__duration": 60}
+    sand = job("slickwater", fracture__model="planar", **grid).proppant_mass_per_area
+    rim = sand.sel(time=slice(4500, 7200), x=slice(0, 220), z=slice(118, None)).sum("z").values
+    assert np.abs(np.diff(rim, 2) / 2 / rim[:, 1:-1]).max() < 0.2

@@ -2,7 +2,7 @@
 
 A few centimetres of pack stop a tip, a pinch or a perforation, which is far less than a cell. So the grains that such a
 face filters out are kept apart from the cell's slurry, as a cake on that face, which resists the flow in series. The
-cake moves on when the cell ahead has opened and has room, and crumbles when the flow no longer presses it.
+cake crumbles when the flow no longer presses it, and moves on (`travel`) when the cell ahead has opened and has room.
 
 A cake on the west face of the first column stands in the inlet, and is pressed by the flow that enters.
 """
@@ -10,14 +10,13 @@ A cake on the west face of the first column stands in the inlet, and is pressed 
 import numpy as np
 
 from ..arrays import Array, Record
-from ..core.facing import facing
 from ..core.flow import JAMMED
 from ..core.materials import DEMAND, Materials, settle
-from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
+from ..core.mesh import EAST, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics.bridging import ADMITS
-from .holds import admits, is_free, is_pack, is_solid, is_stranded, resting_faces
+from .holds import is_free, is_solid, is_stranded
 from .routes import NO_GAP, Substep, overtaken, room, seals, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
@@ -27,25 +26,25 @@ SCREEN = np.dtype([("node", "i8"), ("pressed", "u1", 4)])
 
 
 @inner
-def _owner(node: int, way: int, stride: int) -> tuple[int, int, float]:
+def face_owner(node: int, way: int, stride: int) -> tuple[int, int, float]:
     """The node that owns this face of a cell, which of its faces it is, and the sign of a flux that leaves."""
     return (node, way, 1.0) if way < WEST else (beyond(node, way, stride), way - WEST, -1.0)
 
 
 @inner
-def _at_inlet(node: int, way: int, stride: int) -> bool:
+def at_inlet(node: int, way: int, stride: int) -> bool:
     return way == WEST and node < 2 * stride
 
 
 @inner
-def _onward(slurry: Array, node: int, way: int, stride: int) -> float:
+def through(slurry: Array, node: int, way: int, stride: int) -> float:
     """The slurry that passes through a cake on this face, from the side on which it was laid."""
-    owner, side, sign = _owner(node, way, stride)
-    return slurry[owner, side] * (-sign if _at_inlet(node, way, stride) else sign)
+    owner, side, sign = face_owner(node, way, stride)
+    return slurry[owner, side] * (-sign if at_inlet(node, way, stride) else sign)
 
 
 @inner
-def _lay(sand: Sand, sub: Substep, node: int, way: int, k: int, amount: float) -> None:
+def lay(sand: Sand, sub: Substep, node: int, way: int, k: int, amount: float) -> None:
     """Move proppant from a cell's slurry to one of its cakes."""
     sand.suspended[node, k] -= amount
     sand.cakes[node, way, k] += amount
@@ -59,7 +58,7 @@ def _passing(slurry: Array, node: int, mesh: Mesh) -> float:
     for way in range(4):
         other = beyond(node, way, mesh.stride)
         for onward in range(4 if mesh.real[other] else 0):
-            most = max(most, abs(_onward(slurry, other, onward, mesh.stride)))
+            most = max(most, abs(through(slurry, other, onward, mesh.stride)))
     return most
 
 
@@ -70,13 +69,13 @@ def _crumble(sand: Sand, sub: Substep, node: int, way: int, materials: Materials
     One that is stranded in open space is washed away by the flow that goes round it.
     """
     held, size = total(sand.cakes[node], way), mesh.dx if way % 2 == EAST else mesh.dz
-    washed = max(-_onward(sub.slurry, node, way, mesh.stride), 0.0)
+    washed = max(-through(sub.slurry, node, way, mesh.stride), 0.0)
     if is_stranded(sand, sub, node, way, mesh):
         washed = _passing(sub.slurry, node, mesh)
     washed *= materials.packing_limit
     for k in range(materials.grains.size):
         fallen = sub.capacity[node] * abs(settle(materials.settling, sub.mix, node, k, 0.0, DEMAND)) * sub.dt / size
-        _lay(sand, sub, node, way, k, -sand.cakes[node, way, k] * min(sub.per_step * (fallen + washed) / held, 1.0))
+        lay(sand, sub, node, way, k, -sand.cakes[node, way, k] * min(sub.per_step * (fallen + washed) / held, 1.0))
 
 
 @inner
@@ -101,19 +100,19 @@ def _press_whole(screen: Record, sand: Sand, sub: Substep, stride: int) -> None:
     """A cell that is all pack is one cake, which leans on each face by the filtrate that leaves there."""
     node, leaving = screen.node, 0.0
     for way in range(4):
-        leaving += screen.pressed[way] * _onward(sub.slurry, node, way, stride) * (not _at_inlet(node, way, stride))
+        leaving += screen.pressed[way] * through(sub.slurry, node, way, stride) * (not at_inlet(node, way, stride))
     if leaving <= 0:
         return
     _loosen_bed(sand, node)
     for way in range(4):
         for k in range(sand.suspended.shape[1]):
-            _lay(sand, sub, node, way, k, -sand.cakes[node, way, k])
+            lay(sand, sub, node, way, k, -sand.cakes[node, way, k])
     for k in range(sand.suspended.shape[1]):
         per_filtrate = sand.suspended[node, k] / leaving
         for way in range(4):
-            if screen.pressed[way] and not _at_inlet(node, way, stride):
-                amount = per_filtrate * _onward(sub.slurry, node, way, stride)
-                _lay(sand, sub, node, way, k, min(amount, sand.suspended[node, k]))
+            if screen.pressed[way] and not at_inlet(node, way, stride):
+                amount = per_filtrate * through(sub.slurry, node, way, stride)
+                lay(sand, sub, node, way, k, min(amount, sand.suspended[node, k]))
 
 
 @inner
@@ -141,8 +140,8 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
         screen, pressed, holding = screens[found], False, _holding_flux(sub.cells[node])
         screen.node = node
         for way in range(4):
-            owner, side, _ = _owner(node, way, stride)
-            flux = _onward(sub.slurry, node, way, stride) * mesh.area / sub.dt
+            owner, side, _ = face_owner(node, way, stride)
+            flux = through(sub.slurry, node, way, stride) * mesh.area / sub.dt
             # Such a flux can be less than the solver resolves, so the drive must bear it out. A pack takes half a cell.
             share, face = min(total(sand.cakes[node], way) / sub.capacity[node], 0.5), faces[owner, side]
             strong = abs(flux) > holding * face.span and abs(face.drive) >= _HOLDS * share
@@ -167,8 +166,8 @@ def seal(moved: Array, screens: Array, sand: Sand, sub: Substep, materials: Mate
     """Stop the grains that would cross a cake. Those from the well have nowhere else to go."""
     for screen in screens:
         for way in range(4 if sub.caked[screen.node] > 0 else 0):
-            if not _at_inlet(screen.node, way, mesh.stride) and seals(sand, sub, screen.node, way, materials, mesh):
-                owner, side, _ = _owner(screen.node, way, mesh.stride)
+            if not at_inlet(screen.node, way, mesh.stride) and seals(sand, sub, screen.node, way, materials, mesh):
+                owner, side, _ = face_owner(screen.node, way, mesh.stride)
                 for k in range(moved.shape[2]):
                     moved[owner, side, k] = 0.0
 
@@ -179,7 +178,7 @@ def _filtered(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materi
     node, other = screen.node, beyond(screen.node, way, mesh.stride)
     if not (screen.pressed[way] and mesh.real[other]):
         return 0.0
-    flux = _onward(sub.slurry, node, way, mesh.stride)
+    flux = through(sub.slurry, node, way, mesh.stride)
     # The step's flow still enters a cell that a bed has just filled. It stands for the flow over that bed.
     buried = sub.cells[other].fluidity >= JAMMED and total(sand.settled, other) > total(sand.suspended, other)
     if seals(sand, sub, node, way, materials, mesh) or (is_solid(sand, sub, other) and not buried):
@@ -231,7 +230,7 @@ def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Mat
             # Grains and room are used up in the same ratio, which leaves the rest of the slurry as dilute as it was.
             share = sand.suspended[node, k] / max(free + filtrate[0] + filtrate[1] + filtrate[2] + filtrate[3], 1e-300)
             for way in range(4):
-                _lay(sand, sub, node, way, k, min(share * filtrate[way], sand.suspended[node, k]))
+                lay(sand, sub, node, way, k, min(share * filtrate[way], sand.suspended[node, k]))
 
 
 @kernel
@@ -241,68 +240,4 @@ def grow_at_inlets(entered: Array, sand: Sand, sub: Substep, stride: int) -> Non
         for k in range(entered.shape[1]):
             node = stride + 1 + row
             if sub.passage[node, k] < ADMITS:
-                _lay(sand, sub, node, WEST, k, min(entered[row, k], sand.suspended[node, k]))
-
-
-@inner
-def _front_length(sub: Substep, node: int, way: int, faces: int, cake: Array, mesh: Mesh) -> float:
-    """The length of a cake's line that a face stands for, if it is among `faces`. Against a pack, that is its own."""
-    if not faces >> way & 1:
-        return 0.0
-    length, other = mesh.dz if way % 2 == EAST else mesh.dx, beyond(node, way, mesh.stride)
-    narrow = other < sub.capacity.size and not admits(sub, other, cake)
-    return length * facing(sub.capacity, node, way, mesh) if narrow else length
-
-
-@inner
-def _receive(
-    sand: Sand, sub: Substep, node: int, way: int, cake: Array, share: float, materials: Materials, mesh: Mesh
-) -> None:
-    """Move a share of a cake into a cell, travelling this `way`.
-
-    It spreads evenly along the line that stops it, and over the faces of any pack that is there.
-    """
-    faces = resting_faces(sand, sub, node, way, cake, mesh)
-    for onward in range(4 if is_pack(sub, node, materials) else 0):
-        faces |= (total(sand.cakes[node], onward) > 0) << onward
-    weights = (
-        _front_length(sub, node, EAST, faces, cake, mesh),
-        _front_length(sub, node, NORTH, faces, cake, mesh),
-        _front_length(sub, node, WEST, faces, cake, mesh),
-        _front_length(sub, node, SOUTH, faces, cake, mesh),
-    )
-    whole = weights[EAST] + weights[NORTH] + weights[WEST] + weights[SOUTH]
-    for k in range(cake.size):
-        amount = share * cake[k]
-        cake[k] -= amount
-        sand.suspended[node, k] += amount
-        for onward in range(4 if whole > 0 else 0):
-            _lay(sand, sub, node, onward, k, min(amount * weights[onward] / whole, sand.suspended[node, k]))
-
-
-@kernel
-def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
-    """Move cakes on, into cells that admit them and have room.
-
-    A free one goes at once, as far as there is room. By degrees, it would leave its row to be overtaken by the next,
-    and the front would come unsealed in each cell that it crossed. Others go at the speed of the flow, to make good a
-    pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open.
-    """
-    for screen in screens:
-        for way in range(4 if sub.caked[screen.node] > 0 else 0):
-            node, inlet = screen.node, _at_inlet(screen.node, way, mesh.stride)
-            cake, target = sand.cakes[node, way], node if inlet else beyond(node, way, mesh.stride)
-            held = total(sand.cakes[node], way)
-            if held <= 0 or not mesh.real[target]:
-                continue
-            amount, packed = 0.0, is_pack(sub, target, materials)
-            if is_free(sand, sub, node, way, materials, mesh):
-                amount = held
-            elif admits(sub, target, cake) and ((not packed) if inlet else (packed or is_solid(sand, sub, target))):
-                amount = min(materials.packing_limit * _onward(sub.slurry, node, way, mesh.stride), held)
-            amount = min(amount, np.inf if inlet else room(sand, sub, target))
-            if amount > 0:
-                _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, materials, mesh)
-                owner, side, sign = _owner(node, way, mesh.stride)
-                sub.caked[node] -= amount
-                sub.crossed[owner, side] += sign * amount * (not inlet)
+                lay(sand, sub, node, WEST, k, min(entered[row, k], sand.suspended[node, k]))

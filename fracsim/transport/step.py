@@ -13,7 +13,7 @@ from ..core.mesh import EAST, NORTH, Mesh
 from ..core.state import Sand, State
 from ..core.widths import Grip
 from ..physics import bridging
-from . import bed, bedload, cake, proppant
+from . import bed, bedload, cake, proppant, travel
 from .fluids import move_fluids, move_one_fluid
 from .routes import Substep, crossing_rates, make_routes
 
@@ -103,7 +103,7 @@ class Transport:
         proppant.apply_amounts(moved, sand.suspended, mesh, sub.crossed, outflow)
         cake.grow_at_inlets(moved[mesh.well, EAST], sand, sub, mesh.stride)
         cake.grow(screens, values, sand, sub, materials, mesh)
-        cake.push(screens, sand, sub, materials, mesh)
+        travel.push(screens, sand, sub, materials, mesh)
         bed.deposit(sand, sub, materials, mesh)
 
     def _move_fluids(self, fluids: Array, sub: Substep, ledger: Array) -> None:

@@ -1,0 +1,108 @@
+"""Cakes that move on with a front, from one cell to the next."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..core.facing import facing
+from ..core.materials import Materials
+from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
+from ..core.state import Sand
+from ..jit import inner, kernel
+from .cake import at_inlet, face_owner, lay, through
+from .holds import admits, is_free, is_pack, is_solid, resting_faces
+from .routes import Substep, room, seals, total
+
+
+@inner
+def _front_length(sub: Substep, node: int, way: int, faces: int, cake: Array, mesh: Mesh) -> float:
+    """The length of a cake's line that a face stands for, if it is among `faces`. Against a pack, that is its own."""
+    if not faces >> way & 1:
+        return 0.0
+    length, other = mesh.dz if way % 2 == EAST else mesh.dx, beyond(node, way, mesh.stride)
+    narrow = other < sub.capacity.size and not admits(sub, other, cake)
+    return length * facing(sub.capacity, node, way, mesh) if narrow else length
+
+
+@inner
+def _receive(
+    sand: Sand, sub: Substep, node: int, way: int, cake: Array, share: float, materials: Materials, mesh: Mesh
+) -> None:
+    """Move a share of a cake into a cell, travelling this `way`.
+
+    It spreads evenly along the line that stops it, and over the faces of any pack that is there.
+    """
+    faces = resting_faces(sand, sub, node, way, cake, mesh)
+    for onward in range(4 if is_pack(sub, node, materials) else 0):
+        faces |= (total(sand.cakes[node], onward) > 0) << onward
+    weights = (
+        _front_length(sub, node, EAST, faces, cake, mesh),
+        _front_length(sub, node, NORTH, faces, cake, mesh),
+        _front_length(sub, node, WEST, faces, cake, mesh),
+        _front_length(sub, node, SOUTH, faces, cake, mesh),
+    )
+    whole = weights[EAST] + weights[NORTH] + weights[WEST] + weights[SOUTH]
+    for k in range(cake.size):
+        amount = share * cake[k]
+        cake[k] -= amount
+        sand.suspended[node, k] += amount
+        for onward in range(4 if whole > 0 else 0):
+            lay(sand, sub, node, onward, k, min(amount * weights[onward] / whole, sand.suspended[node, k]))
+
+
+@inner
+def _level(
+    sand: Sand, sub: Substep, node: int, way: int, front: int, most: float, materials: Materials, mesh: Mesh
+) -> None:
+    """Even out the seals on the `front` faces of a cell and of the next one this `way`, by no more than `most`.
+
+    A step in the grid's stair runs along a front, with a cake on its side. That takes sand from the cell where the step
+    began to the one where it ends, though the front has moved straight out. Left so, a rim would be mottled.
+    """
+    other = beyond(node, way, mesh.stride)
+    if not (seals(sand, sub, node, front, materials, mesh) and seals(sand, sub, other, front, materials, mesh)):
+        return
+    excess = (total(sand.cakes[node], front) - total(sand.cakes[other], front)) / 2
+    giver, taker = (node, other) if excess > 0 else (other, node)
+    amount = min(abs(excess), max(room(sand, sub, taker), 0.0), most)
+    share = amount / total(sand.cakes[giver], front)
+    for k in range(materials.grains.size):
+        moved = share * sand.cakes[giver, front, k]
+        sand.cakes[giver, front, k] -= moved
+        sand.cakes[taker, front, k] += moved
+    sub.caked[giver] -= amount
+    sub.caked[taker] += amount
+    owner, side, sign = face_owner(node, way, mesh.stride)
+    sub.crossed[owner, side] += sign * np.sign(excess) * amount
+
+
+@kernel
+def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
+    """Move cakes on, into cells that admit them and have room.
+
+    A free one goes at once, as far as there is room. By degrees, it would leave its row to be overtaken by the next,
+    and the front would come unsealed in each cell that it crossed. Others go at the speed of the flow, to make good a
+    pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open.
+    """
+    travelled = np.zeros((screens.size, 4))
+    for index, screen in enumerate(screens):
+        for way in range(4 if sub.caked[screen.node] > 0 else 0):
+            node, inlet = screen.node, at_inlet(screen.node, way, mesh.stride)
+            cake, target = sand.cakes[node, way], node if inlet else beyond(node, way, mesh.stride)
+            held = total(sand.cakes[node], way)
+            if held <= 0 or not mesh.real[target]:
+                continue
+            amount, packed = 0.0, is_pack(sub, target, materials)
+            if is_free(sand, sub, node, way, materials, mesh):
+                amount, travelled[index, way] = held, min(held, room(sand, sub, target)) * (not inlet)
+            elif admits(sub, target, cake) and ((not packed) if inlet else (packed or is_solid(sand, sub, target))):
+                amount = min(materials.packing_limit * through(sub.slurry, node, way, mesh.stride), held)
+            amount = min(amount, np.inf if inlet else room(sand, sub, target))
+            if amount > 0:
+                _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, materials, mesh)
+                owner, side, sign = face_owner(node, way, mesh.stride)
+                sub.caked[node] -= amount
+                sub.crossed[owner, side] += sign * amount * (not inlet)
+    for index, screen in enumerate(screens):
+        for way in range(4):
+            for turn in range(1, 4 if travelled[index, way] > 0 else 0, 2):
+                _level(sand, sub, screen.node, way, (way + turn) % 4, travelled[index, way], materials, mesh)
