@@ -90,9 +90,10 @@ def _is_held(sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh
 
 @inner
 def _is_loose(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
-    """Whether a cake could move on. A thin one needs room for all of it.
+    """Whether a cake could move on. A thin one goes whole.
 
     A pack sends on what fits, and only up to the front or to the pack ahead: open space would scatter it.
+    A cake that would fill the cell ahead counts as one. If it waited for room, a thinner one beside it would pass it.
     """
     cake, ahead, behind = (
         sand.cakes[node, way],
@@ -101,12 +102,10 @@ def _is_loose(sand: Sand, sub: Substep, node: int, way: int, materials: Material
     )
     if not mesh.real[ahead] or _stops(sand, sub, ahead, cake, mesh) or _is_held(sub, node, way, materials, mesh):
         return False
-    if is_pack(sub, node, materials) or is_pack(sub, behind, materials):
-        onward = beyond(ahead, way, mesh.stride)
-        return _stops(sand, sub, onward, cake, mesh) or (
-            _is_cell(sub, onward, mesh) and is_pack(sub, onward, materials)
-        )
-    return total(sand.cakes[node], way) <= room(sand, sub, ahead)
+    fits, onward = total(sand.cakes[node], way) <= room(sand, sub, ahead), beyond(ahead, way, mesh.stride)
+    if fits and not (is_pack(sub, node, materials) or is_pack(sub, behind, materials)):
+        return True
+    return _stops(sand, sub, onward, cake, mesh) or (_is_cell(sub, onward, mesh) and is_pack(sub, onward, materials))
 
 
 @inner
