@@ -83,10 +83,11 @@ def test_a_pack_that_reaches_the_well_has_no_hole_there(cells, leakoff):
 
 
 def test_a_notch_in_a_seal_leaves_no_hole_in_the_closed_pack():
-    """A streak of high stress holds back the middle rows of the tip."""
-    pack = run("field_job").propped_width[-1].transpose("x", "z").values
-    rim = pack[np.flatnonzero(pack.any(axis=1))[-3:]]
-    assert not ((rim[:, 1:-1] == 0) & (rim[:, 2:] > 0) & (rim[:, :-2] > 0)).any()
+    """A streak of high stress holds back the middle rows of the tip. Grains may miss only a cell that they bridge."""
+    result = run("field_job").transpose("x", "z", ...)
+    pack, admitted = result.propped_width.isel(time=-1).values, result.width.max("time").values >= 3.5 * 0.45e-3
+    holes = (pack[:, 1:-1] == 0) & (pack[:, 2:] > 0) & (pack[:, :-2] > 0) & admitted[:, 1:-1]
+    assert not holes[np.flatnonzero(pack.any(axis=1))[-3:]].any()
 
 
 def test_the_width_of_its_cell_does_not_decide_when_a_pack_is_held():
@@ -128,7 +129,7 @@ def test_a_cake_that_starts_along_a_row_leaves_no_stripes():
     assert float(abs(foot.diff("x", 2)).mean() / 4 / foot.mean()) < 0.0075
 
 
-@pytest.mark.parametrize("leakoff", [0.0006, 0.00065, 0.0007, 0.00075, 0.0008])
+@pytest.mark.parametrize("leakoff", [0.0006, 0.00065, 0.000675, 0.0007, 0.00075, 0.0008, 0.000825])
 def test_a_seal_of_two_sands_that_is_held_at_its_toe_does_not_tear(leakoff):
     """A tip behind a cake crosses less than a cell in a minute. Through a tear it would cross several."""
     grid = {"grid__nx": 160, "grid__nz": 60, "numerics__step_scale": 0.5, "output__interval": 60}

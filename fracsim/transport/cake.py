@@ -97,16 +97,16 @@ def _holding_flux(cell: Record) -> float:
 
 @inner
 def _press_whole(screen: Record, sand: Sand, sub: Substep, stride: int) -> None:
-    """A cell that is all pack is one cake, which leans on each face by the filtrate that leaves there."""
+    """In a cell that is all pack, the loose grains lean on each face by the filtrate that leaves there.
+
+    Its cakes stay on their faces. A moving seal fills each cell as that opens, and would else gather there in a lump.
+    """
     node, leaving = screen.node, 0.0
     for way in range(4):
         leaving += screen.pressed[way] * through(sub.slurry, node, way, stride) * (not at_inlet(node, way, stride))
     if leaving <= 0:
         return
     _loosen_bed(sand, node)
-    for way in range(4):
-        for k in range(sand.suspended.shape[1]):
-            lay(sand, sub, node, way, k, -sand.cakes[node, way, k])
     for k in range(sand.suspended.shape[1]):
         per_filtrate = sand.suspended[node, k] / leaving
         for way in range(4):
