@@ -41,7 +41,12 @@ def test_figures_hold_on_a_finer_grid(which):
 
 @pytest.mark.parametrize(
     "which",
-    [*COARSE[:3], grids.Job("verification/jobs/frac_pack", "planar"), grids.Job("cases/prescribed_growth")],
+    [
+        *COARSE[:3],
+        grids.Job("verification/jobs/frac_pack", "planar"),
+        grids.Job("verification/jobs/slickwater", "elastic"),  # a trace of its second sand runs ahead of the rest
+        grids.Job("cases/prescribed_growth"),
+    ],
     ids=lambda job: job.name,
 )
 def test_frames_an_idle_start_and_rounding_change_no_figure(which):
@@ -49,6 +54,7 @@ def test_frames_an_idle_start_and_rounding_change_no_figure(which):
     usual = grids.headlines(case)[1]
     moved = {name: grids.largest(grids.changes(usual, grids.headlines(*other)[1])) for name, other in others.items()}
     assert max(moved.values()) < 0.01, moved
+    assert moved["rate"] < 1e-3, "rounding has decided something that is of a cell's size"
 
 
 @MODELS

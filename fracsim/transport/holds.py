@@ -45,18 +45,24 @@ def _is_cell(sub: Substep, node: int, mesh: Mesh) -> bool:
 
 @inner
 def _stops(sand: Sand, sub: Substep, node: int, cake: Array, mesh: Mesh) -> bool:
-    """Whether a cell is packed or too narrow: for the mix of all the cakes that lean on it, or with none for this one.
+    """Whether a cell is packed, or too narrow for the mix of all the cakes that lean on it.
 
     If each went by its own grains, a fine cake would pass a coarse one, and leave the face between them unsealed.
+    As far as those are less than this cake, it makes up the mix. Else a mere trace would decide for it.
     """
     if not _is_cell(sub, node, mesh):
         return False
-    leaning = 0.0
+    clearance = leaning = own = 0.0
+    for k in range(cake.size):
+        own += cake[k]
     for way in range(4 if cake.size > 1 else 0):
         other = beyond(node, (way + 2) % 4, mesh.stride)
         if _is_cell(sub, other, mesh) and sub.caked[other] > 0:
-            leaning += _clearance(sub, node, sand.cakes[other, way])
-    return (leaning or _clearance(sub, node, cake)) < 0 or is_solid(sand, sub, node)
+            clearance += _clearance(sub, node, sand.cakes[other, way])
+            leaning += total(sand.cakes[other], way)
+    if leaning < own:
+        clearance += (1 - leaning / own) * _clearance(sub, node, cake)
+    return clearance < 0 or is_solid(sand, sub, node)
 
 
 @inner

@@ -19,6 +19,7 @@ from .routes import Substep, crossing_rates, make_routes
 
 _COURANT = 0.9
 _MOST_SUBSTEPS = 24  # for the sake of advection. Cells that are faster still are flushed implicitly.
+_ROUNDED_GAP = 1e-9  # of the width. Where packs leave less, the slurry's φ would be the ratio of two rounding errors.
 
 
 class Moved(NamedTuple):
@@ -94,7 +95,9 @@ class Transport:
         """One sub-step, which starts with this `width`."""
         mesh, materials, limit = self._mesh, self._materials, self._materials.packing_limit
         packs = sub.caked + species_sum(sand.settled[: width.size])
-        values = proppant.face_values(sand.suspended, width - packs / limit, sub, self._well, materials, mesh)
+        gap = width - packs / limit
+        gap[gap < _ROUNDED_GAP * width] = 0.0
+        values = proppant.face_values(sand.suspended, gap, sub, self._well, materials, mesh)
         moved = proppant.face_amounts(values, sub, materials, mesh)
         cake.seal(moved, screens, sand, sub, materials, mesh)
         proppant.limit_amounts(moved, sand.suspended, sub.capacity - packs, mesh)

@@ -29,11 +29,11 @@ def _receive(
 ) -> None:
     """Move a share of a cake into a cell, travelling this `way`.
 
-    It spreads evenly along the line that stops it, and over the faces of any pack that is there.
+    It spreads evenly along the line that stops it, and over the sealed faces of any pack that is there.
     """
     faces = resting_faces(sand, sub, node, way, cake, mesh)
     for onward in range(4 if is_pack(sub, node, materials) else 0):
-        faces |= (total(sand.cakes[node], onward) > 0) << onward
+        faces |= seals(sand, sub, node, onward, materials, mesh) << onward
     weights = (
         _front_length(sub, node, EAST, faces, cake, mesh),
         _front_length(sub, node, NORTH, faces, cake, mesh),
