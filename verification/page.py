@@ -50,21 +50,22 @@ The misses, and their likely causes:
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. All that leaks from the
   cell ahead must filter through the cake, and a longer cell leaks more. Its bank is only two rows high. As
-  `planar`, three times the cells along each axis move its length and area by under 5% from those on twice as many.
+  `planar`, three times the cells along each axis move its length by 1% from that on twice as many, and its area by 5.4%.
 - `chun_slot`'s rows smear the top of its slurry, and that dusts the floor beyond the bank with a layer of grains.
   With twice and four times the cells along each axis, its propped length is the same to 0.1%.
 
-`jobs/frac_pack` screens out within 12 columns, and its propped area scatters by 6% over other grids. **The share of
+`jobs/frac_pack` screens out within 12 columns, and on grids 0.8 to 3 times as fine its figures move by up to 7%. **The share of
 a cell from which a pack seals its inlet was chosen with it in view.**
 
 `shale` creeps too, and is near the limit. So is `layer_stress` as `planar`, whose peak comes when it is not yet
 two columns long. With four times the rows, `hybrid_job` closes 3% sooner as `planar`, and 5% as `elastic`; as `planar`
-its conductivity is 7% higher.
+its conductivity is 8% higher.
 
-**Jobs whose cake is nearly thick enough to be held move more than these.** With up to four times `slickwater`'s
-leak-off, and other viscosities and toughnesses, halving the cells moves the `planar` length at shut-in by under 5% in
-16 of 26 jobs, and by up to 23% in nine. In the last it is 48% longer: on the finer grid alone, lean fluid breaks out
-above the pack. With three times the leak-off, the `elastic` length falls by 29%.
+**Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
+`planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. Halving the cells and
+the step moves the length by under 5% in 16 of these 24 jobs, and by up to 16% in six. Two are 37% and 75% longer: on
+the finer grid alone, lean fluid breaks out above the pack. Six screen out on one grid only. As `elastic`, with three
+times the leak-off, the length falls by 23%.
 
 """
 
