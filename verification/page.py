@@ -50,12 +50,13 @@ The misses, and their likely causes:
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. All that leaks from the
   cell ahead must filter through the cake, and a longer cell leaks more. Its bank is only two rows high. As
-  `planar`, three times the cells along each axis move its length by 1% from that on twice as many, and its area by 5.4%.
+  `planar`, three times the cells along each axis move its length by 1% from that on twice as many, and its
+  area by 5.4%.
 - `chun_slot`'s rows smear the top of its slurry, and that dusts the floor beyond the bank with a layer of grains.
   With twice and four times the cells along each axis, its propped length is the same to 0.1%.
 
-`jobs/frac_pack` screens out within 12 columns, and on grids 0.8 to 3 times as fine its figures move by up to 7%. **The share of
-a cell from which a pack seals its inlet was chosen with it in view.**
+`jobs/frac_pack` screens out within 12 columns, and on grids 0.8 to 3 times as fine its figures move by up to 7%.
+**The share of a cell from which a pack seals its inlet was chosen with it in view.**
 
 `shale` creeps too, and is near the limit. So is `layer_stress` as `planar`, whose peak comes when it is not yet
 two columns long. With four times the rows, `hybrid_job` closes 3% sooner as `planar`, and 5% as `elastic`; as `planar`
