@@ -2,10 +2,15 @@
 
 import numpy as np
 import pytest
+from scipy import ndimage
 from scipy.integrate import quad
 
+import fracsim
+from fracsim.core.mesh import SOUTH
 from fracsim.flow.wedge import wedged_length
-from verification.common import run
+from fracsim.simulation.step import Simulation, Step
+from fracsim.transport.bed import deposit
+from verification.common import PACKED, ROOT, run
 from verification.field import job
 from verification.planar import planar_job
 
@@ -73,13 +78,17 @@ def test_a_thick_pack_is_held_in_rows_that_it_does_not_fill():
 
 
 @pytest.mark.parametrize(("cells", "leakoff"), [(2, 0.02), (1.5, 0.019), (1.5, 0.021)])
-def test_a_pack_that_reaches_the_well_has_no_hole_there(cells, leakoff):
+def test_a_pack_that_reaches_the_well_has_no_hole(cells, leakoff):
     """The walls are widest at the well, so the pack there is about as thick as it is a metre on."""
     grid = {"grid__nx": int(60 * cells), "grid__nz": int(36 * cells), "numerics__step_scale": 1 / cells}
     more = {"rock__leakoff": f"{leakoff} ft/min^0.5", "schedule__-1__duration": 600}
-    pack = job("frac_pack", fracture__model="planar", **grid, **more).proppant_mass_per_area[-1]
+    result = job("frac_pack", fracture__model="planar", **grid, **more)
+    pack = result.proppant_mass_per_area[-1]
     inner = pack.isel(x=3).where(pack.isel(x=3) > 0.4 * pack.max())
     assert float((pack.isel(x=slice(3)) / inner).min()) > 0.8
+    # Nor has it a void, which the filtrate would fill with sand from upstream.
+    phi = result.concentration.sel(time=result.attrs["pump_stop_time"], method="bfill").values
+    assert phi[ndimage.binary_erosion(ndimage.binary_fill_holes(phi > 0.95 * PACKED))].min() > 0.9 * PACKED
 
 
 def test_a_notch_in_a_seal_leaves_no_hole_in_the_closed_pack():
@@ -136,6 +145,31 @@ def test_a_seal_of_two_sands_that_is_held_at_its_toe_does_not_tear(leakoff):
     more = {"rock__leakoff": f"{leakoff} ft/min^0.5", "schedule__-1__duration": 60}
     result = job("slickwater", fracture__model="planar", **grid, **more)
     assert float(result.half_length.sel(time=slice(3600, None)).diff("time").max()) < 2 * float(result.x[0])
+
+
+@pytest.mark.parametrize(("leakoff", "viscosity"), [(0.0009, 2.5), (0.0009, 5), (0.0012, 1.5)])
+def test_a_seal_does_not_tear_into_the_filtrate_beyond_it(leakoff, viscosity):
+    """The pressure goes with the volume per area. A row more on the 20 that are open takes no more than 5% off it."""
+    grid = {"grid__nx": 160, "grid__nz": 60, "numerics__step_scale": 0.5, "output__interval": 30}
+    rock = {"rock__leakoff": f"{leakoff} ft/min^0.5", "rock__toughness": "1000 psi in^0.5"}
+    more = {"fluids__slickwater__viscosity": f"{viscosity} cP", "schedule__-1__duration": 1}
+    result = job("slickwater", fracture__model="planar", **grid, **rock, **more)
+    pressure = result.net_pressure.sel(time=slice(600, 6900)).values
+    assert (pressure[1:] / pressure[:-1]).min() > 0.95
+
+
+@pytest.mark.parametrize(("cake", "sunk"), [(0.0, 0.1), (0.1, 0.0)])
+def test_a_bed_sinks_into_the_room_below_unless_it_lies_on_a_cake(cake, sunk):
+    simulation = Simulation(fracsim.load_case(ROOT / "cases/batch_settling.yaml"))
+    state, mesh = simulation.initial_state(), simulation.mesh
+    grip, node = simulation.model.grip(state, state.width), mesh.stride + mesh.nz // 2
+    sub = Step(simulation, state, 1e-3)._transport._substep(state, 1e-3, 1, 3 * mesh.stride, grip)
+    sub.capacity[:] = PACKED * state.width[: sub.capacity.size]
+    state.sand.suspended[:] = 0
+    state.sand.settled[node], state.sand.cakes[node, SOUTH] = np.array([0.1, cake]) * sub.capacity[node]
+    sub.caked[node] = cake * sub.capacity[node]
+    deposit(state.sand, sub, simulation.materials, mesh)
+    assert state.sand.suspended.sum() == pytest.approx(sunk * sub.capacity[node])
 
 
 def test_the_rim_along_a_flat_front_is_not_mottled():

@@ -10,12 +10,12 @@ import numpy as np
 from ..arrays import Array
 from ..core.flow import JAMMED
 from ..core.materials import DEPOSIT, Materials, settle
-from ..core.mesh import NORTH, Mesh
+from ..core.mesh import NORTH, SOUTH, Mesh
 from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics.bridging import ADMITS
 from .proppant import TRACE
-from .routes import Substep, is_full, overtaken, room, total
+from .routes import Substep, is_full, overtaken, room, seals, total
 
 _PASSES = 4  # of the implicit deposit
 _LEAST_GAP = 1e-3  # of a cell, or of its gap at the start of a sub-step
@@ -121,4 +121,5 @@ def deposit(sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
             if _stops(sand, sub, node - 1, k):
                 _settle_onto(sand, sub, node, laid, materials, mesh.dz)
                 break
-        _sink(sand, sub, node)
+        if not seals(sand, sub, node, SOUTH, materials, mesh):
+            _sink(sand, sub, node)

@@ -16,7 +16,7 @@ from ..core.mesh import EAST, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics.bridging import ADMITS
-from .holds import is_free, is_solid, is_stranded
+from .holds import is_free, is_pack, is_solid, is_stranded
 from .routes import NO_GAP, Substep, overtaken, room, seals, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
@@ -96,18 +96,47 @@ def _holding_flux(cell: Record) -> float:
 
 
 @inner
-def _press_whole(screen: Record, sand: Sand, sub: Substep, stride: int) -> None:
+def _inward_drop(faces: Array, node: int, way: int, stride: int) -> float:
+    """The pressure that drives fluid into a cell through this face."""
+    owner, side, sign = face_owner(node, way, stride)
+    return -sign * faces[owner, side].drive * faces[owner, side].distance
+
+
+@inner
+def _is_backed(sub: Substep, faces: Array, node: int, way: int, mesh: Mesh) -> bool:
+    """Whether the pressure that feeds a cell holds its cake to this face, whichever way the fluid seeps there.
+
+    A cell within a seal sucks fluid in on every side as its walls are drawn apart. Its cakes have not come loose for
+    that, and a seal that lost one would let the slurry burst out.
+    """
+    most = backing = 0.0
+    for other in range(4):
+        owner, side, sign = face_owner(node, other, mesh.stride)
+        entering = -sign * sub.slurry[owner, side]
+        if other != way and entering > most:
+            most, backing = entering, _inward_drop(faces, node, other, mesh.stride)
+    size = mesh.dx if way % 2 == EAST else mesh.dz
+    return backing > max(_inward_drop(faces, node, way, mesh.stride), 0.0) + _HOLDS * size
+
+
+@inner
+def _press_whole(screen: Record, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """In a cell that is all pack, the loose grains lean on each face by the filtrate that leaves there.
 
-    Its cakes stay on their faces. A moving seal fills each cell as that opens, and would else gather there in a lump.
+    Deep in a pack its cakes do too. They make good the cells downstream as the walls open, and one that ran out would
+    leave a void. At the rim they stay on their faces, or a moving seal would gather in lumps.
     """
-    node, leaving = screen.node, 0.0
+    node, stride, leaving, deep = screen.node, mesh.stride, 0.0, True
     for way in range(4):
+        other = beyond(node, way, stride)
+        deep &= not mesh.real[other] or is_pack(sub, other, materials)
         leaving += screen.pressed[way] * through(sub.slurry, node, way, stride) * (not at_inlet(node, way, stride))
     if leaving <= 0:
         return
     _loosen_bed(sand, node)
     for k in range(sand.suspended.shape[1]):
+        for way in range(4 if deep else 0):
+            lay(sand, sub, node, way, k, -sand.cakes[node, way, k] * (not at_inlet(node, way, stride)))
         per_filtrate = sand.suspended[node, k] / leaving
         for way in range(4):
             if screen.pressed[way] and not at_inlet(node, way, stride):
@@ -150,13 +179,13 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
                 if seals(sand, sub, node, way, materials, mesh) and is_free(sand, sub, node, way, materials, mesh):
                     # It goes on with the front, even if the flow has already got round it.
                     screen.pressed[way], pressed = flux > 0, True
-                else:
+                elif not _is_backed(sub, faces, node, way, mesh):
                     _crumble(sand, sub, node, way, materials, mesh)
             pressed |= screen.pressed[way] > 0
             if way == SOUTH and strong and flux < 0:
                 _loosen_bed(sand, node)
         if sub.cells[node].fluidity < JAMMED:
-            _press_whole(screen, sand, sub, stride)
+            _press_whole(screen, sand, sub, materials, mesh)
         found += pressed
     return screens[:found]
 

@@ -15,6 +15,7 @@ from .routes import NO_GAP, Substep, is_full, room, seals, total
 _WIDEST = 16.0  # diameters. The share PACK is measured at no more than this width, or inflation would part a pack.
 _NOMINAL = 8.0  # diameters: the width at which a pack's thickness is measured. Its cell's would go with the grid.
 _DIAGONAL = 0.5**0.5  # the least part of a normal that lies along the axis which is nearer to it
+_CLEAR, _BLOCKED = 1, 2  # an opening that cakes may enter, and one before which they wait
 
 
 @inner
@@ -115,51 +116,57 @@ def _is_loose(sand: Sand, sub: Substep, node: int, way: int, materials: Material
 
 
 @inner
-def _seals_opening(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
-    """Whether a cell has a seal on this face, with an open cell ahead."""
-    if not (node + mesh.stride < sub.capacity.size and seals(sand, sub, node, way, materials, mesh)):
-        return False
-    return not _stops(sand, sub, beyond(node, way, mesh.stride), sand.cakes[node, way], mesh)
+def _is_sealed(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
+    """Whether the neighbour of a cell has a seal that leans on it, from this way."""
+    other = beyond(node, way, mesh.stride)
+    return _is_cell(sub, other, mesh) and seals(sand, sub, other, (way + 2) % 4, materials, mesh)
 
 
 @inner
-def _next_along(
-    sand: Sand, sub: Substep, node: int, way: int, aside: int, materials: Materials, mesh: Mesh
-) -> tuple[int, int, int]:
-    """The next cake of a seal that faces the same opening: its node (-1 if none), its way, and the way on."""
-    beside = beyond(node, aside, mesh.stride)
-    corner = beyond(beside, way, mesh.stride)
-    if _seals_opening(sand, sub, corner, (aside + 2) % 4, materials, mesh):  # the seal turns forwards
-        return corner, (aside + 2) % 4, way
-    if _stops(sand, sub, corner, sand.cakes[node, way], mesh):
-        return -1, way, aside
-    if _seals_opening(sand, sub, beside, way, materials, mesh):
-        return beside, way, aside
-    return node if _seals_opening(sand, sub, node, aside, materials, mesh) else -1, aside, (way + 2) % 4
+def _is_stuck(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
+    """Whether the seal that leans on a cell from this way cannot enter it, though its grains would.
+
+    One on the side of a notch counts only if it is held. One that lacks room would keep the notch empty until the
+    walls closed on the hole.
+    """
+    other, back = beyond(node, way, mesh.stride), (way + 2) % 4
+    if _stops(sand, sub, node, sand.cakes[other, back], mesh) or _is_loose(sand, sub, other, back, materials, mesh):
+        return False
+    return not _is_sealed(sand, sub, node, back, materials, mesh) or _is_held(sub, other, back, materials, mesh)
+
+
+@inner
+def _survey(sand: Sand, sub: Substep, first: int, cake: Array, materials: Materials, mesh: Mesh) -> None:
+    """Mark the opening that a cell is part of as `_BLOCKED` if a cake that faces it is stuck, or else as `_CLEAR`.
+
+    An opening of one cell is no way round. The mark stands while the cakes move, so that all of them go or none.
+    """
+    sub.queue[0], sub.openings[first] = first, _CLEAR
+    done, found, stuck = 0, 1, False
+    while done < found and not stuck:
+        node, done = sub.queue[done], done + 1
+        for way in range(4):
+            other = beyond(node, way, mesh.stride)
+            if _is_sealed(sand, sub, node, way, materials, mesh):
+                stuck |= _is_stuck(sand, sub, node, way, materials, mesh)
+            elif not _is_cell(sub, other, mesh) or seals(sand, sub, node, way, materials, mesh):
+                continue
+            elif sub.openings[other] != _CLEAR and not _stops(sand, sub, other, cake, mesh):
+                stuck |= sub.openings[other] == _BLOCKED
+                sub.queue[found], sub.openings[other], found = other, _CLEAR, found + 1
+    for index in range(found if stuck and found > 1 else 0):
+        sub.openings[sub.queue[index]] = _BLOCKED
 
 
 @inner
 def is_free(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
-    """Whether a cake moves on. It waits for all that face the same opening, or the flow would pass them.
-
-    An opening of one cell is no way round. In a notch, it waits for a cake on the side only if that is held. For
-    one that lacks room, it would keep the notch empty until the walls closed on the hole.
-    """
+    """Whether a cake moves on. It waits for all that face the same opening, or the flow would pass them."""
     if not _is_loose(sand, sub, node, way, materials, mesh):
         return False
-    stuck = wider = False
-    for first in ((way + 1) % 4, (way + 3) % 4):
-        other, onward, aside = node, way, first
-        for _ in range(sub.capacity.size):
-            other, onward, aside = _next_along(sand, sub, other, onward, aside, materials, mesh)
-            if other < 0 or (other == node and onward == way):
-                break
-            if not _is_loose(sand, sub, other, onward, materials, mesh):
-                stuck |= onward != (first + 2) % 4 or _is_held(sub, other, onward, materials, mesh)
-            wider |= beyond(other, onward, mesh.stride) != beyond(node, way, mesh.stride)
-            if stuck and wider:
-                return False
-    return True
+    ahead = beyond(node, way, mesh.stride)
+    if not sub.openings[ahead]:
+        _survey(sand, sub, ahead, sand.cakes[node, way], materials, mesh)
+    return sub.openings[ahead] == _CLEAR
 
 
 @inner

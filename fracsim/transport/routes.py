@@ -51,6 +51,8 @@ class Substep(NamedTuple):
     capacity: Array  # the proppant that a cell can hold at its end
     caked: Array  # the part of that which cakes take
     crossed: Array  # [node, face]: the proppant that has crossed in it
+    openings: Array  # what `holds.is_free` has found of the opening that a cell is in, or 0
+    queue: Array  # scratch space for that
 
 
 @inner

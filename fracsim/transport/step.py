@@ -58,7 +58,7 @@ class Transport:
         live, stride = len(slurry), self._mesh.stride
         if end < live:
             carried[-stride:] = carried[-2 * stride :, EAST] = 0
-        rewritten = np.zeros(end), np.zeros(end), np.zeros((live, 2))
+        rewritten = np.zeros(end), np.zeros(end), np.zeros((live, 2)), np.zeros(end, np.uint8), np.empty(end, np.int64)
         leak = self._flow.leak[:live] / count
         closing = self._materials.packing_limit / count * np.maximum(state.width[:end] - self._flow.width[:end], 0)
         return Substep(
@@ -133,7 +133,7 @@ class Transport:
         sub.capacity[:] = materials.packing_limit * last
         screens = cake.find_screens(sand, sub, flow.faces, materials, mesh)
         for left in range(count - 1, -1, -1):
-            sub.crossed[:] = 0
+            sub.crossed[:] = sub.openings[:] = 0
             if end:
                 sub.capacity[:] = materials.packing_limit * np.minimum(last + left / count * (first - last), last)
                 self._move_sand(sand, sub, screens, last + (left + 1) / count * (first - last), ledger[0, kinds:])
