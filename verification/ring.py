@@ -99,7 +99,7 @@ def travelling_cake(figure, grids=((20, 40), (60, 40), (40, 80))):
     the front. The sand forms a ring, which travels on and ends by taking as much pressure as the fracture holds. The
     reference has the same laws, with no grid and no friction but the cake's: Sneddon's crack at its toughness, with a
     ring whose front is 3.5 diameters wide. Errors are the largest from twice the time of the pad on. The friction
-    that the reference leaves out is a few percent of the pressure, so the cake here resists somewhat too little.
+    that the reference leaves out is a few percent of the pressure, so on the whole the cake here resists too little.
 
     **The stencil of a front's normal and the cap on a slanted cake's length were chosen with circles in view.** With
     no spurt, the friction that is left out is no longer small beside the cake's, and the pressure is 13 to 25% high.
