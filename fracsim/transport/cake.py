@@ -173,6 +173,8 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
             flux = through(sub.slurry, node, way, stride) * mesh.area / sub.dt
             # Such a flux can be less than the solver resolves, so the drive must bear it out. A pack takes half a cell.
             share, face = min(total(sand.cakes[node], way) / sub.capacity[node], 0.5), faces[owner, side]
+            if share > 0 and is_stranded(sand, sub, node, way, mesh):  # it may be an island, which bears no pressure
+                share = 0.5
             strong = abs(flux) > holding * face.span and abs(face.drive) >= _HOLDS * share
             screen.pressed[way] = flux > 0 and strong
             if total(sand.cakes[node], way) > 0 and not screen.pressed[way]:

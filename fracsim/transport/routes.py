@@ -51,7 +51,7 @@ class Substep(NamedTuple):
     capacity: Array  # the proppant that a cell can hold at its end
     caked: Array  # the part of that which cakes take
     crossed: Array  # [node, face]: the proppant that has crossed in it
-    openings: Array  # what `holds.is_free` has found of the opening that a cell is in, or 0
+    openings: Array  # the number of the opening that a cell is in, negative if its seal is held; or 0, if not surveyed
     queue: Array  # scratch space for that
 
 

@@ -58,7 +58,7 @@ class Transport:
         live, stride = len(slurry), self._mesh.stride
         if end < live:
             carried[-stride:] = carried[-2 * stride :, EAST] = 0
-        rewritten = np.zeros(end), np.zeros(end), np.zeros((live, 2)), np.zeros(end, np.uint8), np.empty(end, np.int64)
+        rewritten = np.zeros(end), np.zeros(end), np.zeros((live, 2)), *np.zeros((2, end), np.int64)
         leak = self._flow.leak[:live] / count
         closing = self._materials.packing_limit / count * np.maximum(state.width[:end] - self._flow.width[:end], 0)
         return Substep(

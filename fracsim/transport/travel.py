@@ -31,7 +31,7 @@ def _receive(
 
     It spreads evenly along the line that stops it, and over the sealed faces of any pack that is there.
     """
-    faces = resting_faces(sand, sub, node, way, cake, mesh)
+    faces = resting_faces(sand, sub, node, way, cake, materials, mesh)
     for onward in range(4 if is_pack(sub, node, materials) else 0):
         faces |= seals(sand, sub, node, onward, materials, mesh) << onward
     weights = (
@@ -40,13 +40,13 @@ def _receive(
         _front_length(sub, node, WEST, faces, cake, mesh),
         _front_length(sub, node, SOUTH, faces, cake, mesh),
     )
-    whole = weights[EAST] + weights[NORTH] + weights[WEST] + weights[SOUTH]
+    length = weights[EAST] + weights[NORTH] + weights[WEST] + weights[SOUTH]
     for k in range(cake.size):
         amount = share * cake[k]
         cake[k] -= amount
         sand.suspended[node, k] += amount
-        for onward in range(4 if whole > 0 else 0):
-            lay(sand, sub, node, onward, k, min(amount * weights[onward] / whole, sand.suspended[node, k]))
+        for onward in range(4 if length > 0 else 0):
+            lay(sand, sub, node, onward, k, min(amount * weights[onward] / length, sand.suspended[node, k]))
 
 
 @inner
