@@ -132,6 +132,7 @@ class Transport:
         first, last = state.width[:end], flow.width[:end]
         sub.capacity[:] = materials.packing_limit * last
         screens = cake.find_screens(sand, sub, flow.faces, materials, mesh)
+        screens = screens[np.argsort(flow.pressure[screens["node"]], kind="stable")]  # so a pack moves on with no gap
         for left in range(count - 1, -1, -1):
             sub.crossed[:] = sub.openings[:] = 0
             if end:

@@ -79,6 +79,24 @@ def _level(
     sub.crossed[owner, side] += sign * np.sign(excess) * amount
 
 
+@inner
+def _gather(sand: Sand, sub: Substep, node: int, way: int, wanted: float, materials: Materials, mesh: Mesh) -> None:
+    """Bring to one face of a pack the share of what is `wanted` there that its other inner cakes should give.
+
+    They are one body. If each gave only its own, one would run out, and the rest would starve the cell beyond it.
+    """
+    inner_faces, whole = 0, total(sand.cakes[node], way)
+    for face in range(4):
+        other = beyond(node, face, mesh.stride)
+        if face != way and other < sub.caked.size and mesh.real[other] and is_pack(sub, other, materials):
+            inner_faces, whole = inner_faces | 1 << face, whole + total(sand.cakes[node], face)
+    for face in range(4):
+        for k in range(materials.grains.size if inner_faces >> face & 1 else 0):
+            moved = sand.cakes[node, face, k] * min(wanted / whole, 1.0)
+            sand.cakes[node, face, k] -= moved
+            sand.cakes[node, way, k] += moved
+
+
 @kernel
 def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """Move cakes on, into cells that admit them and have room.
@@ -99,7 +117,11 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
             if is_free(sand, sub, node, way, materials, mesh):
                 amount, travelled[index, way] = held, min(held, room(sand, sub, target)) * (not inlet)
             elif admits(sub, target, cake) and ((not packed) if inlet else (packed or is_solid(sand, sub, target))):
-                amount = min(materials.packing_limit * through(sub.slurry, node, way, mesh.stride), held)
+                amount = materials.packing_limit * through(sub.slurry, node, way, mesh.stride)
+                if not inlet and is_pack(sub, node, materials):
+                    _gather(sand, sub, node, way, max(min(amount, room(sand, sub, target)), 0.0), materials, mesh)
+                    held = total(sand.cakes[node], way)
+                amount = min(amount, held)
             amount = min(amount, np.inf if inlet else room(sand, sub, target))
             if amount > 0:
                 _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, materials, mesh)
