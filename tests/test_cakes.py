@@ -91,6 +91,19 @@ def test_a_pack_that_reaches_the_well_has_no_hole(cells, leakoff):
     assert phi[ndimage.binary_erosion(ndimage.binary_fill_holes(phi > 0.95 * PACKED))].min() > 0.9 * PACKED
 
 
+@pytest.mark.parametrize(
+    ("cells", "rock"),
+    [(2.5, {}), (2, {"rock__youngs_modulus": "0.25 MMpsi"}), (1.5, {"rock__leakoff": "0.015 ft/min^0.5"})],
+)
+def test_the_pressure_rises_until_a_pack_stops_the_pump_and_then_only_falls(cells, rock):
+    """A void that opened in the pack would let the slurry through. One that drew on a loaded pack would squeeze it."""
+    grid = {"grid__nx": int(60 * cells), "grid__nz": int(36 * cells), "numerics__step_scale": 1 / cells}
+    result = job("frac_pack", fracture__model="planar", output__interval=15, **grid, **rock)
+    stop = result.attrs["pump_stop_time"]
+    assert result.net_pressure.sel(time=slice(300, stop)).diff("time").min() > 0
+    assert result.net_pressure.sel(time=slice(stop, None)).diff("time").max() < 0
+
+
 def test_a_notch_in_a_seal_leaves_no_hole_in_the_closed_pack():
     """A streak of high stress holds back the middle rows of the tip. Grains may miss only a cell that they bridge."""
     result = run("field_job").transpose("x", "z", ...)

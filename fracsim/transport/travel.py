@@ -116,6 +116,8 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
             amount, packed = 0.0, is_pack(sub, target, materials)
             if is_free(sand, sub, node, way, materials, mesh):
                 amount, travelled[index, way] = held, min(held, room(sand, sub, target)) * (not inlet)
+            elif screen.clamped and not inlet:
+                continue
             elif admits(sub, target, cake) and ((not packed) if inlet else (packed or is_solid(sand, sub, target))):
                 amount = materials.packing_limit * through(sub.slurry, node, way, mesh.stride)
                 if not inlet and is_pack(sub, node, materials):
