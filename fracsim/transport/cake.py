@@ -17,12 +17,12 @@ from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics.bridging import ADMITS
 from .holds import is_free, is_pack, is_solid, is_stranded
-from .routes import NO_GAP, ROUNDED_GAP, Substep, overtaken, room, seals, total
+from .routes import NO_GAP, Substep, overtaken, room, seals, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
 
-# A cell that has a cake, or may get one in this step. It is `clamped` if the walls rest on its pack.
-SCREEN = np.dtype([("node", "i8"), ("pressed", "u1", 4), ("clamped", "u1")])
+# A cell that has a cake, or may get one in this step.
+SCREEN = np.dtype([("node", "i8"), ("pressed", "u1", 4)])
 
 
 @inner
@@ -167,7 +167,7 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
         if sub.capacity[node] <= 0 or not (near or sub.caked[node] + total(sand.settled, node) > 0):
             continue
         screen, pressed, holding = screens[found], False, _holding_flux(sub.cells[node])
-        screen.node, screen.clamped = node, room(sand, sub, node) < ROUNDED_GAP * sub.capacity[node]
+        screen.node = node
         for way in range(4):
             owner, side, _ = face_owner(node, way, stride)
             flux = through(sub.slurry, node, way, stride) * mesh.area / sub.dt

@@ -10,7 +10,7 @@ from ..core.state import Sand
 from ..jit import inner, kernel
 from .cake import at_inlet, face_owner, lay, through
 from .holds import admits, is_free, is_pack, is_solid, resting_faces
-from .routes import Substep, room, seals, total
+from .routes import ROUNDED_GAP, Substep, room, seals, total
 
 
 @inner
@@ -103,7 +103,8 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
 
     A free one goes at once, as far as there is room. By degrees, it would leave its row to be overtaken by the next,
     and the front would come unsealed in each cell that it crossed. Others go at the speed of the flow, to make good a
-    pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open.
+    pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open. No pack is
+    made good where the walls are closing on it.
     """
     travelled = np.zeros((screens.size, 4))
     for index, screen in enumerate(screens):
@@ -116,7 +117,7 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
             amount, packed = 0.0, is_pack(sub, target, materials)
             if is_free(sand, sub, node, way, materials, mesh):
                 amount, travelled[index, way] = held, min(held, room(sand, sub, target)) * (not inlet)
-            elif screen.clamped and not inlet:
+            elif sub.closing[target] > ROUNDED_GAP * sub.capacity[target] and not inlet:
                 continue
             elif admits(sub, target, cake) and ((not packed) if inlet else (packed or is_solid(sand, sub, target))):
                 amount = materials.packing_limit * through(sub.slurry, node, way, mesh.stride)
