@@ -135,19 +135,33 @@ def test_bad_materials_are_refused(tmp_path, changes, words):
     assert all(word in str(error.value) for word in ["case.yaml", *words]), error.value
 
 
-@pytest.mark.parametrize("nz", [10, 20, 40])
-def test_a_rim_of_sand_props_its_own_area_however_high_the_rows(tmp_path, nz):
-    """A cake lies along the whole grid, 3.5 grains wide and as high as three quarters of the finest row."""
+def closed_on(sand, case):
+    """The sizes of a fracture whose walls rest on this much of its first proppant, as a width in each cell."""
+    grains = list(case.keys.proppants.values())
+    pack = sand * (sand >= grains[0].diameter)
+    fields = dict.fromkeys(("propped_width", "conductivity", "proppant_mass_per_area"), pack)
+    phi = case.keys.physics.suspension.packing_limit * (sand > 0)
+    fields |= {"width": sand, "wetted": np.ones_like(sand), "concentration": phi}
+    fields["concentration_by_proppant"] = phi[..., None] * np.eye(len(grains))[0]
+    return propped_sizes(fields, case.keys.grid.length, build_mesh(case.keys), case)
+
+
+@pytest.mark.parametrize("nz", [4, 8, 20, 40])
+@pytest.mark.parametrize("bank", [0, 0.25])
+def test_a_rim_of_sand_props_its_own_area_however_high_the_rows(tmp_path, nz, bank):
+    """A cake lies along the whole grid, 3.5 grains wide and as high as three quarters of the finest row.
+
+    Below 11 rows it would spread to less than a grain, and then counts only within the length that a bank props.
+    """
     unused = {"proppants.unused": {"density": 2650, "diameter": 5e-5}, "schedule": SMALL_FRAC["schedule"][:1]}
     case = fracsim.load_case(write_case(tmp_path, SMALL_FRAC), {"grid.nz": nz} | unused)
-    mesh, (sand, _) = build_mesh(case.keys), case.keys.proppants.values()
-    height, pack = 0.75 * case.keys.grid.height / 40, np.zeros((mesh.nx, nz))
-    pack[:, nz // 2] = 3.5 * sand.diameter * height / mesh.dz
-    fields = dict.fromkeys(("propped_width", "conductivity", "proppant_mass_per_area"), pack)
-    fields |= {"wetted": np.ones_like(pack), "concentration_by_proppant": (pack > 0)[..., None] * [0.6, 0]}
-    sizes = propped_sizes(fields, case.keys.grid.length, mesh, case)
-    assert sizes["propped_area"] == pytest.approx(case.wings * case.keys.grid.length * height)
-    assert sizes["mean_conductivity"] == pytest.approx(3.5 * sand.diameter)
+    grid, bridging = case.keys.grid, 3.5 * case.keys.proppants["sand"].diameter
+    rim, sand = 0.75 / 40, np.zeros((grid.nx, nz))
+    sand[:, nz // 2], sand[:, : int(bank * nz)] = bridging * rim * nz, bridging
+    sizes, seen = closed_on(sand, case), nz > 11 or bank > 0
+    assert sizes["propped_area"] == pytest.approx(case.wings * grid.length * grid.height * (bank + rim * seen))
+    if nz > 11:
+        assert sizes["mean_conductivity"] == pytest.approx(bridging)
 
 
 @pytest.mark.parametrize("filled", [1, 0.4])
@@ -158,8 +172,6 @@ def test_a_pack_that_thins_with_its_walls_props_all_that_it_covers(tmp_path, fil
     pack = np.zeros((mesh.nx, mesh.nz))
     pack[:6] = 0.05 * 0.7 ** np.arange(6)[:, None]
     pack[5] *= filled
-    fields = dict.fromkeys(("propped_width", "conductivity", "proppant_mass_per_area"), pack)
-    fields |= {"wetted": np.ones_like(pack), "concentration_by_proppant": (pack > 0)[..., None] * [0.6]}
-    sizes = propped_sizes(fields, case.keys.grid.length, mesh, case)
+    sizes = closed_on(pack, case)
     assert sizes["propped_length"] == pytest.approx((5 + filled) * mesh.dx)
     assert sizes["propped_area"] == pytest.approx(case.wings * (5 + filled) * mesh.dx * case.keys.grid.height)

@@ -38,6 +38,17 @@ def _rim_shares(pack: Array, bridging: Array) -> Array:
     return np.divide(pack, bridging, out=np.ones_like(pack), where=(around[:-2] + around[2:] == 0) & (pack < bridging))
 
 
+def _thin_rim_shares(sand: Array, bridging: Array) -> Array:
+    """The share of each cell that a rim covers, if its cell is so large that it would spread to less than one grain.
+
+    The rim is the `sand`, as the width that it would pack to, that a cell holds beyond the two on either side of it.
+    """
+    around = np.pad(sand, 1, "edge")
+    along, up = np.maximum(around[:-2, 1:-1], around[2:, 1:-1]), np.maximum(around[1:-1, :-2], around[1:-1, 2:])
+    rim = np.maximum(sand - np.minimum(along, up), 0)
+    return np.divide(rim, bridging, out=np.zeros_like(rim), where=bridging > sand)
+
+
 def _bridging_widths(fields: dict[str, Array], keys: Keys) -> Array:
     """Those of the grains in each cell. Only a growing fracture is sure to narrow to them, so others have 0."""
     if not (keys.fracture.grows and keys.proppants):
@@ -63,16 +74,19 @@ def propped_sizes(fields: dict[str, Array], half_length: float, mesh: Mesh, case
     up = np.minimum(np.minimum(_shares_along(pack.T, wetted.T), _rim_shares(pack.T, bridging.T)).T, wetted)
     reach = mesh.dx * (np.arange(mesh.nx)[:, None] + along)
     shares = np.minimum(np.minimum(along, _rim_shares(pack, bridging)), up)
+    sand = fields["concentration"] * fields["width"] / case.keys.physics.suspension.packing_limit
+    within = np.logical_or.accumulate(pack.any(axis=1)[::-1])[::-1, None]  # the propped length
+    thin_rims = _thin_rim_shares(sand, bridging).sum(where=within & (pack == 0))
 
-    def over(cells: Array) -> tuple[float, float, float, float]:
-        count = shares[cells].sum()
+    def over(cells: Array, more: float = 0.0) -> tuple[float, float, float, float]:
+        count = shares[cells].sum() + more
         means = (field[cells].sum() / (count or np.inf) for field in (conductivity, fields["proppant_mass_per_area"]))
         return min(reach[cells].max(initial=0), half_length), case.wings * mesh.area * count, next(means), next(means)
 
     names = ("propped_length", "propped_area", "mean_conductivity", "mean_proppant_per_area")
     connected = ("connected_length", "connected_area", "connected_conductivity")
     return (
-        dict(zip(names, over(pack > 0), strict=True))
+        dict(zip(names, over(pack > 0, thin_rims), strict=True))
         | dict(zip(connected, over(_joined_to_inlets(conductivity > 0, mesh)), strict=False))
         | {"propped_height": mesh.dz * up.sum(axis=1).max()}
     )
