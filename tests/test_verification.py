@@ -3,7 +3,7 @@
 import pytest
 from matplotlib.figure import Figure
 
-from verification import banks, closures, convergence, elastic, field, planar, ring, slot
+from verification import banks, closures, convergence, elastic, field, planar, ring, slot, straight
 
 
 def missed(measures):
@@ -52,6 +52,12 @@ def test_a_cake_holds_a_circle_back_as_a_solution_with_no_grid_does():
     measures = ring.travelling_cake(Figure())
     # The coarsest grid just misses the limit on pressure, as the page says.
     assert missed([m for m in measures if (m.name, m.grid) != ("net pressure", "20×40")]) == []
+
+
+def test_a_cake_that_fills_its_cell_holds_a_leaking_tip_back_as_a_solution_with_no_grid_does():
+    coarse, resolved = straight.straight_cake(Figure(), (50, 400), ["a thick cake"])
+    assert missed([resolved]) == []
+    assert abs(coarse.value) < 0.2  # the README's fifth
 
 
 def test_a_bank_reaches_its_equilibrium_on_any_grid():

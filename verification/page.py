@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from matplotlib.figure import Figure
 
-from . import banks, chun_trials, closures, convergence, elastic, field, grids, planar, ring, slot
+from . import banks, chun_trials, closures, convergence, elastic, field, grids, planar, ring, slot, straight
 from .common import ROOT
 
 PAGE = ROOT / "docs/verification.md"
@@ -19,7 +19,7 @@ COMPARISONS = (
     *(convergence.manufactured_pressure, convergence.smooth_transport),
     *(elastic.pkn, elastic.equilibrium_height, elastic.screen_out, elastic.closures_on_a_job),
     *(planar.radial, planar.wu, planar.contained),
-    *(field.tip_sand, ring.travelling_cake, field.near_well, field.fall_off),
+    *(field.tip_sand, ring.travelling_cake, straight.straight_cake, field.near_well, field.fall_off),
     *(banks.equilibrium_bank, banks.chun_slot, chun_trials.chun_trials),
 )
 INTRODUCTION = """\
