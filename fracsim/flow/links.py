@@ -30,7 +30,8 @@ LINK = np.dtype(
             "tangent_drop",  # of pressure from low to high
             "tangent_width",
             "widening",  # ∂flux/∂width there
-            "reach",  # how far the drop may move from there before the tangent is taken anew
+            "whole",  # the flow there, across the face and along it. The law bends on that scale.
+            "reach",  # per unit of that: how far the drop may move before the tangent is taken anew
         )
     ]
 )
@@ -164,22 +165,22 @@ def _take_tangent(link: Record, face: Record, drop: float, nodes: Nodes, accurac
     link.tangent_flux, link.tangent_width = found.total, width
     link.tangent_drop = face.distance * (face.drive + face.damping * found.total + face.idle_drive)
     link.conductance, link.widening = relief * slope / face.distance, relief * found.widening / width
-    # The law bends on the scale of the whole flow, across the face and along it.
-    whole = max(abs(found.total), 2 * found.mobility * abs(face.cross_stress) / width, slight)
-    link.reach = accuracy.nearby * face.distance * whole / max(slope, found.slope, 1e-300) * (link.low != WELL)
+    link.whole = max(abs(found.total), 2 * found.mobility * abs(face.cross_stress) / width)
+    link.reach = accuracy.nearby * face.distance / max(slope, found.slope, 1e-300) * (link.low != WELL)
 
 
 @kernel
 def linearise_links(links: Array, faces: Array, nodes: Nodes, accuracy: Accuracy) -> tuple[float, int]:
     """Linearise each face's law. Returns the sum of the squared changes of flux that this makes, and the worst link.
 
-    After the first pass most faces hardly move, and those keep their tangents.
+    After the first pass most faces hardly move, and those keep their tangents. That is judged by what is slight in this
+    pass: by the measure of one that overshot, any tangent would do for good.
     """
     widths, moved, count = np.empty((links.size, 3)), np.empty(links.size, np.uint32), 0
     for index in range(links.size):  # three short loops let the processor work on several links at once
         link = links[index]
         width, widths[index, 1], widths[index, 2] = _face_width(link, nodes.width)
-        link.kept = abs(_drop(link, nodes.pressure) - link.tangent_drop) < link.reach
+        link.kept = abs(_drop(link, nodes.pressure) - link.tangent_drop) < link.reach * max(link.whole, accuracy.slight)
         link.kept &= abs(width - link.tangent_width) < accuracy.nearby * width
         widths[index, 0], moved[count], count = width, index, count + 1 - link.kept
     for index in moved[:count]:
