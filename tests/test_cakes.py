@@ -79,13 +79,16 @@ def test_a_thick_pack_is_held_in_rows_that_it_does_not_fill():
 
 @pytest.mark.parametrize(("cells", "leakoff"), [(2, 0.02), (1.5, 0.019), (1.5, 0.021)])
 def test_a_pack_that_reaches_the_well_has_no_hole(cells, leakoff):
-    """The walls are widest at the well, so the pack there is about as thick as it is a metre on."""
+    """The walls are widest at the well, so the pack there is about as thick as it is a metre on.
+
+    The pump runs until its inlets are full. `max_pressure` would stop it a second or two short, on a pocket of slurry.
+    """
     grid = {"grid__nx": int(60 * cells), "grid__nz": int(36 * cells), "numerics__step_scale": 1 / cells}
-    more = {"rock__leakoff": f"{leakoff} ft/min^0.5", "schedule__-1__duration": 600}
+    more = {"rock__leakoff": f"{leakoff} ft/min^0.5", "schedule__-1__duration": 600, "max_pressure": None}
     result = job("frac_pack", fracture__model="planar", **grid, **more)
     pack = result.proppant_mass_per_area[-1]
     inner = pack.isel(x=3).where(pack.isel(x=3) > 0.4 * pack.max())
-    assert float((pack.isel(x=slice(3)) / inner).min()) > 0.8
+    assert float((pack.isel(x=slice(3)) / inner).min()) > 0.95
     # Nor has it a void, which the filtrate would fill with sand from upstream.
     phi = result.concentration.sel(time=result.attrs["pump_stop_time"], method="bfill").values
     assert phi[ndimage.binary_erosion(ndimage.binary_fill_holes(phi > 0.95 * PACKED))].min() > 0.9 * PACKED
@@ -102,6 +105,14 @@ def test_the_pressure_rises_until_a_pack_stops_the_pump_and_then_only_falls(cell
     stop = result.attrs["pump_stop_time"]
     assert result.net_pressure.sel(time=slice(300, stop)).diff("time").min() > 0
     assert result.net_pressure.sel(time=slice(stop, None)).diff("time").max() < 0
+
+
+def test_a_pack_that_given_widths_inflate_encloses_no_void():
+    """A cell at its inner edge can pack from the sides, with no cake on the face by which it feeds the next."""
+    result = run("prescribed_growth", grid__nx=176, grid__nz=48, numerics__step_scale=0.5)
+    packed = result.concentration.values[-1] > 0.9 * PACKED
+    assert packed.any()
+    assert (ndimage.binary_fill_holes(packed) == packed).all()
 
 
 def test_a_notch_in_a_seal_leaves_no_hole_in_the_closed_pack():

@@ -162,7 +162,7 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
     barred, stride = np.zeros(sub.capacity.size, np.bool_), mesh.stride
     _mark_barred(sand, sub, mesh, barred)
     screens, found = np.zeros(barred.size, SCREEN), 0
-    for node in range(barred.size - stride - 1, stride, -1):  # from the tip, so that packs move on without a gap
+    for node in range(barred.size - stride - 1, stride, -1):
         near = barred[node] or barred[node - 1] or barred[node + 1] or barred[node - stride] or barred[node + stride]
         if sub.capacity[node] <= 0 or not (near or sub.caked[node] + total(sand.settled, node) > 0):
             continue

@@ -15,10 +15,11 @@ from ..core.widths import Grip
 from ..physics import bridging
 from . import bed, bedload, cake, proppant, travel
 from .fluids import move_fluids, move_one_fluid
-from .routes import ROUNDED_GAP, Substep, crossing_rates, make_routes
+from .routes import Substep, crossing_rates, make_routes
 
 _COURANT = 0.9
 _MOST_SUBSTEPS = 24  # for the sake of advection. Cells that are faster still are flushed implicitly.
+_ROUNDED_GAP = 1e-9  # of the width. Where packs leave less, the slurry's φ would be the ratio of two rounding errors.
 
 
 class Moved(NamedTuple):
@@ -95,7 +96,7 @@ class Transport:
         mesh, materials, limit = self._mesh, self._materials, self._materials.packing_limit
         packs = sub.caked + species_sum(sand.settled[: width.size])
         gap = width - packs / limit
-        gap[gap < ROUNDED_GAP * width] = 0.0
+        gap[gap < _ROUNDED_GAP * width] = 0.0
         values = proppant.face_values(sand.suspended, gap, sub, self._well, materials, mesh)
         moved = proppant.face_amounts(values, sub, materials, mesh)
         cake.seal(moved, screens, sand, sub, materials, mesh)

@@ -10,7 +10,7 @@ from ..core.state import Sand
 from ..jit import inner, kernel
 from .cake import at_inlet, face_owner, lay, through
 from .holds import admits, is_free, is_pack, is_solid, resting_faces
-from .routes import ROUNDED_GAP, Substep, room, seals, total
+from .routes import NO_GAP, Substep, room, seals, total
 
 
 @inner
@@ -92,7 +92,7 @@ def _gather(sand: Sand, sub: Substep, node: int, way: int, wanted: float, materi
             inner_faces, whole = inner_faces | 1 << face, whole + total(sand.cakes[node], face)
     for face in range(4):
         for k in range(materials.grains.size if inner_faces >> face & 1 else 0):
-            moved = sand.cakes[node, face, k] * min(wanted / whole, 1.0)
+            moved = sand.cakes[node, face, k] * min(wanted / max(whole, NO_GAP), 1.0)
             sand.cakes[node, face, k] -= moved
             sand.cakes[node, way, k] += moved
 
@@ -103,28 +103,30 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
 
     A free one goes at once, as far as there is room. By degrees, it would leave its row to be overtaken by the next,
     and the front would come unsealed in each cell that it crossed. Others go at the speed of the flow, to make good a
-    pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open. No pack is
-    made good where the walls are closing on it.
+    pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open. Only the pump
+    makes a pack good. With nothing behind it, that would draw sand from under walls that rest on it.
     """
-    travelled = np.zeros((screens.size, 4))
+    travelled, pumping = np.zeros((screens.size, 4)), False
+    for well in range(1, mesh.nz + 1):
+        pumping |= sub.slurry[well, EAST] > 0
     for index, screen in enumerate(screens):
         for way in range(4 if sub.caked[screen.node] > 0 else 0):
             node, inlet = screen.node, at_inlet(screen.node, way, mesh.stride)
             cake, target = sand.cakes[node, way], node if inlet else beyond(node, way, mesh.stride)
-            held = total(sand.cakes[node], way)
-            if held <= 0 or not mesh.real[target]:
+            if not mesh.real[target]:
                 continue
-            amount, packed = 0.0, is_pack(sub, target, materials)
+            packed, amount = is_pack(sub, target, materials), 0.0
+            flowing = materials.packing_limit * through(sub.slurry, node, way, mesh.stride)
+            makes_good = pumping and not inlet and (packed or is_solid(sand, sub, target))
+            if makes_good and is_pack(sub, node, materials):
+                _gather(sand, sub, node, way, max(min(flowing, room(sand, sub, target)), 0.0), materials, mesh)
+            held = total(sand.cakes[node], way)
+            if held <= 0:
+                continue
             if is_free(sand, sub, node, way, materials, mesh):
                 amount, travelled[index, way] = held, min(held, room(sand, sub, target)) * (not inlet)
-            elif sub.closing[target] > ROUNDED_GAP * sub.capacity[target] and not inlet:
-                continue
-            elif admits(sub, target, cake) and ((not packed) if inlet else (packed or is_solid(sand, sub, target))):
-                amount = materials.packing_limit * through(sub.slurry, node, way, mesh.stride)
-                if not inlet and is_pack(sub, node, materials):
-                    _gather(sand, sub, node, way, max(min(amount, room(sand, sub, target)), 0.0), materials, mesh)
-                    held = total(sand.cakes[node], way)
-                amount = min(amount, held)
+            elif admits(sub, target, cake) and (makes_good or (inlet and not packed)):
+                amount = min(flowing, held)
             amount = min(amount, np.inf if inlet else room(sand, sub, target))
             if amount > 0:
                 _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, materials, mesh)
