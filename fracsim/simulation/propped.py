@@ -75,7 +75,7 @@ def propped_sizes(fields: dict[str, Array], half_length: float, mesh: Mesh, case
     reach = mesh.dx * (np.arange(mesh.nx)[:, None] + along)
     shares = np.minimum(np.minimum(along, _rim_shares(pack, bridging)), up)
     sand = fields["concentration"] * fields["width"] / case.keys.physics.suspension.packing_limit
-    within = np.logical_or.accumulate(pack.any(axis=1)[::-1])[::-1, None]  # the propped length
+    within = np.arange(mesh.nx)[:, None] <= np.nonzero(pack)[0].max(initial=-1)  # the propped length
     thin_rims = _thin_rim_shares(sand, bridging).sum(where=within & (pack == 0))
 
     def over(cells: Array, more: float = 0.0) -> tuple[float, float, float, float]:
