@@ -17,6 +17,7 @@ from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics.bridging import ADMITS
 from .holds import is_free, is_pack, is_solid, is_stranded
+from .proppant import TRACE
 from .routes import NO_GAP, Substep, overtaken, room, seals, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
@@ -173,7 +174,7 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
             flux = through(sub.slurry, node, way, stride) * mesh.area / sub.dt
             # Such a flux can be less than the solver resolves, so the drive must bear it out. A pack takes half a cell.
             share, face = min(total(sand.cakes[node], way) / sub.capacity[node], 0.5), faces[owner, side]
-            if share > 0 and is_stranded(sand, sub, node, way, mesh):  # it may be an island, which bears no pressure
+            if share > TRACE and is_stranded(sand, sub, node, way, mesh):  # it may be an island, bearing no pressure
                 share = 0.5
             strong = abs(flux) > holding * face.span and abs(face.drive) >= _HOLDS * share
             screen.pressed[way] = flux > 0 and strong
