@@ -48,19 +48,17 @@ peak moves by 6.8%. **The memory of a young front's speed was chosen with `layer
 The misses, and their likely causes:
 
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
-- `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. All that leaks from the
-  cell ahead must filter through the cake, and a longer cell leaks more. Its bank is only two rows high. The rim of
-  sand along its top is a tenth of its area, but counts only in cells that it covers one grain thick. With three times
-  the cells along each axis in the place of two, the length moves by 1% as `planar`, and the area by 5%. As `elastic`
-  the length then falls by 11%, so its agreement in the table says too much. `shale` creeps too.
-- `jobs/frac_pack` packs up to the well. On the given grid its inlets run out of room just before it reaches
-  `max_pressure`, and on the finer one just after. It screens out within 12 columns, and on grids 0.8 to 2.5 times as
-  fine its area spans 11%. **The share of a cell from which a pack seals its inlet was chosen with it in view.**
+- `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
+  advances, and then goes faster. Coarse cells leave it too thick, most of all after shut-in, when no sand makes it
+  good. Its bank is only two rows high. With three times the cells along each axis in the place of two, the length is
+  4% more again as `planar`, and 11% less as `elastic`. `shale` creeps too, and goes on lengthening with its rows.
 - `chun_slot`'s rows smear the top of its slurry, and that dusts the floor beyond the bank with a layer of grains.
   With twice and four times the cells along each axis, its propped length is the same to 0.1%.
 
 `layer_stress` as `planar` is near the limit: its peak comes when it is not yet two columns long. With four times the
 rows, `hybrid_job` closes 3% sooner as `planar`, and 5% as `elastic`; as `planar` its conductivity is 8% higher.
+`jobs/frac_pack` screens out within 12 columns, and on grids 0.8 to 2.5 times as fine its area spans 11%. **The share of
+a cell from which a pack seals its inlet was chosen with it in view.**
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. Halving the cells and

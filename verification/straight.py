@@ -69,7 +69,7 @@ def straight_cake(figure, columns=(50, 100, 800), slugs=tuple(SLUGS)):
 
     **A cake that is thinner than its cell resists too little.** It resists as it would at the cell's width, but its
     drop of pressure acts on the mean of that and the width ahead. It also misses the flux that its own length adds.
-    On a field job the error is of the other sign, since [coarse rows leave the nose too thick](#finer-grids).
+    On a round nose another error works against this one: [coarse cells leave the cake too thick](#finer-grids).
     """
     measures = []
     for name, axes in zip(slugs, figure.subplots(1, len(slugs), sharey=True, squeeze=False)[0], strict=True):

@@ -3,8 +3,8 @@
 A cell has one width, but towards a front the walls close in as the root of the distance, and a cake lies where they
 are a few grains apart. So it is longer than the cell's width would make it, and more so in a larger cell.
 
-That length L is all that the flow needs. A cake holds a front back by the work ∫w·dp across it, and by Darcy's law that
-is μ·q·L/k whatever its widths. A cake of the cell's own width, and of that length, does the same work.
+A cake holds a front back by the work ∫w·dp across it, and by Darcy's law that is μ·q·L/k whatever its widths. So it is
+given its length L and the cell's own width. On the grid that does too little work: see docs/verification.md.
 """
 
 import numpy as np
