@@ -51,7 +51,7 @@ The misses, and their likely causes:
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse cells leave it too thick, most of all after shut-in, when no sand makes it
   good. Its bank is only two rows high. With three times the cells along each axis in the place of two, the length is
-  4% more again as `planar`, and 11% less as `elastic`. `shale` creeps too, and goes on lengthening with its rows.
+  5% more again as `planar`, and 10% less as `elastic`. `shale` creeps too, and goes on lengthening with its rows.
 - `chun_slot`'s rows smear the top of its slurry, and that dusts the floor beyond the bank with a layer of grains.
   With twice and four times the cells along each axis, its propped length is the same to 0.1%.
 
@@ -62,11 +62,11 @@ a cell from which a pack seals its inlet was chosen with it in view.**
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. Halving the cells and
-the step moves the length by under 10% in the 12 jobs with up to twice the leak-off, and by under 5% in 8 of them. Of
-the other 12, ten are 11 to 34% longer, and four screen out on the given grid only. Filtrate opens a tongue beyond a
+the step moves the length by up to 11% in the 12 jobs with up to twice the leak-off, and by under 5% in 9 of them. Of
+the other 12, five are 8 to 88% longer, and four screen out on the given grid only. Filtrate opens a tongue beyond a
 cake that is held, or lean fluid stretches a cake until it runs away; the cells set when. On the given grid, a whole
-cake that lets go can take 24% off the net pressure. As `elastic`, with three times the leak-off, the length falls by
-25%.
+cake that lets go can take 21% off the net pressure. As `elastic`, with three times the leak-off, the length falls by
+20%.
 
 """
 
