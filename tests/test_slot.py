@@ -32,6 +32,15 @@ def test_layered_slurry_stays_at_rest(run, closure, outlets):
     assert float((result.concentration.max("x") - result.concentration.min("x")).max()) < 1e-6
 
 
+@pytest.mark.parametrize("row", [-1, 1], ids=["under the roof", "over a bed that nearly fills its row"])
+def test_a_row_is_clear_one_row_after_the_top_of_the_slurry_has_left_it(row):
+    phi, rows = 0.055, 10
+    crossing = 1 / rows / ((1 - phi) ** 5.1 * 1650 * 9.81 * 6e-4**2 / (18 * 1.002 * 0.1))  # the paper's drag
+    schedule = [{"duration": (rows - row % rows + 1) * crossing, "rate": 0}]
+    result = common.run("batch_settling", grid__nz=rows, initial__concentration=phi, schedule=schedule)
+    assert float(result.concentration[-1, row].max()) < 0.01 * phi
+
+
 def test_still_slurry_has_a_hydrostatic_pressure(run):
     pressure = run(AT_REST, fluids__gel__yield_stress=5, fluids__gel__viscosity=0.05).pressure[0, :, 0]
     np.testing.assert_allclose(pressure.diff("z") / 0.25, -9.81 * (1000 + 0.2 * 1650))

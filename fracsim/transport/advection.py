@@ -30,7 +30,8 @@ def foot_slope(values: Array, volume: Array, node: int, step: int, kind: int, co
     """The change across a cell along a flow of this signed Courant number, for a front whose foot must stay sharp.
 
     The first trace of sand at a tip starts a cake, so no trace may run ahead. The slope is the central one, bounded so
-    that what leaves in a sub-step is not past the next cell's value. A cell that is nearly shut counts as clean.
+    that what leaves in a sub-step is not past the next cell's value. A cell that is nearly shut counts as clean, so
+    the top row clears as its grains settle.
     """
     before = values[node, kind] - values[node - step, kind] * min(2 * volume[node - step] / volume[node], 1.0)
     after = values[node + step, kind] * min(2 * volume[node + step] / volume[node], 1.0) - values[node, kind]

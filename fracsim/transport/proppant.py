@@ -9,10 +9,11 @@ of a cell, and so are the amounts moved through faces.
 import numpy as np
 
 from ..arrays import Array
+from ..core.flow import FULL
 from ..core.materials import DEMAND, SPEED, SUPPLY, Materials, settle
 from ..core.mesh import EAST, NORTH, Mesh
 from ..jit import indices, inner, kernel
-from .advection import flush, foot_slope, leaving, limited_slope
+from .advection import flush, foot_slope, leaving
 from .routes import NO_GAP, Substep
 
 TRACE = 1e-14  # a volume fraction that is left where it is
@@ -33,6 +34,7 @@ def _reconstruct(
     total: Array,
     sloped: Array,
     gap: Array,
+    thickness: Array,
     count: int,
     sub: Substep,
     materials: Materials,
@@ -51,7 +53,7 @@ def _reconstruct(
                     along = foot_slope(groups, gap, node, stride, twin, courant * (1 + routes[node, EAST].lead)) * part
                 # On a pack, a slope would steepen Kynch's fan into a false shock.
                 if max(total[node - 1], total[node + 1]) < 0.9 * limit:
-                    up = limited_slope(groups, gap, node, 1, twin) * part
+                    up = foot_slope(groups, thickness, node, 1, twin, 0.0) * part
                 # Half a sub-step of the cell's own waves, and of drying by leak-off.
                 fullness = total[node] / limit
                 waves = along * (carried[node - stride, EAST] + carried[node, EAST])
@@ -79,8 +81,12 @@ def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, mater
     size, count, stride, limit = gap.size, materials.grains.size, mesh.stride, materials.packing_limit
     phi, groups, total = np.zeros((size, count)), np.zeros((size, count)), np.zeros(size)
     sloped, fast, found = np.zeros(size, np.bool_), np.empty(size, np.int64), 0
+    # Along z, a cell is thin only as its walls are close, or as it becomes full. The gap over a bed holds true slurry.
+    # Were that slighted, the row above a bank would be of first order, and would smear its sand on past the toe.
+    thickness = np.zeros(size)
     for node in range(size):
         if mesh.real[node] and gap[node] > NO_GAP:
+            thickness[node] = max(min(sub.capacity[node] / limit, gap[node] / (2 * (1 - FULL))), NO_GAP)
             for k in range(count):
                 phi[node, k] = min(max(suspended[node, k], 0.0) / gap[node], limit)
                 groups[node, materials.grains[k].twin] += phi[node, k]
@@ -96,9 +102,9 @@ def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, mater
     flush(phi, suspended, gap, carried, fast[:found], stride, 8)
     values = np.empty((size, 2, 2, count))
     if count == 1:
-        _reconstruct(values, phi, groups, total, sloped, gap, _ONE, sub, materials, mesh)
+        _reconstruct(values, phi, groups, total, sloped, gap, thickness, _ONE, sub, materials, mesh)
     else:
-        _reconstruct(values, phi, groups, total, sloped, gap, count, sub, materials, mesh)
+        _reconstruct(values, phi, groups, total, sloped, gap, thickness, count, sub, materials, mesh)
     return values
 
 
