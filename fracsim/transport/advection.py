@@ -6,8 +6,6 @@ from ..arrays import Array
 from ..core.mesh import EAST, NORTH
 from ..jit import inner
 
-_LEAST_LEFT = 0.1  # of a cell, after a sub-step
-
 
 @inner
 def limited_slope(values: Array, volume: Array, node: int, step: int, kind: int) -> float:
@@ -23,23 +21,6 @@ def limited_slope(values: Array, volume: Array, node: int, step: int, kind: int)
         return 0.0
     slope = np.copysign(min(2 * abs(before), 2 * abs(after), 0.5 * abs(before + after)), before)
     return slope if 2 * least >= volume[node] else slope * 2 * least / volume[node]
-
-
-@inner
-def foot_slope(values: Array, volume: Array, node: int, step: int, kind: int, courant: float) -> float:
-    """The change across a cell along a flow of this signed Courant number, for a front whose foot must stay sharp.
-
-    The first trace of sand at a tip starts a cake, so no trace may run ahead. The slope is the central one, bounded so
-    that what leaves in a sub-step is not past the next cell's value. A cell that is nearly shut counts as clean, so
-    the top row clears as its grains settle.
-    """
-    before = values[node, kind] - values[node - step, kind] * min(2 * volume[node - step] / volume[node], 1.0)
-    after = values[node + step, kind] * min(2 * volume[node + step] / volume[node], 1.0) - values[node, kind]
-    if before * after <= 1e-40:
-        return 0.0
-    upwind, downwind = (before, after) if courant > 0 else (after, before)
-    bound = min(2 * abs(upwind), 2 * abs(downwind) / max(1 - abs(courant), _LEAST_LEFT))
-    return np.copysign(min(bound, 0.5 * abs(before + after)), before)
 
 
 @inner

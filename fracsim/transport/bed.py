@@ -14,8 +14,7 @@ from ..core.mesh import NORTH, SOUTH, Mesh
 from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics.bridging import ADMITS
-from .proppant import TRACE
-from .routes import Substep, is_full, overtaken, room, seals, total
+from .routes import TRACE, Substep, is_full, overtaken, room, seals, total
 
 _PASSES = 4  # of the implicit deposit
 _LEAST_GAP = 1e-3  # of a cell, or of its gap at the start of a sub-step

@@ -17,8 +17,7 @@ from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics.bridging import ADMITS
 from .holds import is_free, is_pack, is_solid, is_stranded
-from .proppant import TRACE
-from .routes import NO_GAP, Substep, overtaken, room, seals, total
+from .routes import NO_GAP, TRACE, Substep, overtaken, room, seals, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
 
@@ -244,7 +243,7 @@ def _overtaken_filtrate(sand: Sand, sub: Substep, node: int, narrow: int, materi
 def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """Lay on each screened face the grains of the slurry whose fluid has gone through it.
 
-    `values` are the volume fractions of `proppant.face_values`.
+    `values` are the volume fractions of `values.face_values`.
     """
     filtrate = np.zeros(4)
     for screen in screens:

@@ -52,6 +52,8 @@ def _stops(sand: Sand, sub: Substep, node: int, cake: Array, mesh: Mesh) -> bool
     """
     if not _is_cell(sub, node, mesh):
         return False
+    if is_solid(sand, sub, node):
+        return True
     clearance = leaning = own = 0.0
     for k in range(cake.size):
         own += cake[k]
@@ -62,14 +64,14 @@ def _stops(sand: Sand, sub: Substep, node: int, cake: Array, mesh: Mesh) -> bool
             leaning += total(sand.cakes[other], way)
     if leaning < own:
         clearance += (1 - leaning / own) * _clearance(sub, node, cake)
-    return clearance < 0 or is_solid(sand, sub, node)
+    return clearance < 0
 
 
 @inner
 def is_pack(sub: Substep, node: int, materials: Materials) -> bool:
     """Whether a cell's cakes fill so much of it that they are one with a pack beside them."""
     widest = materials.packing_limit * _WIDEST * sub.cells[node].diameter
-    return sub.caked[node] / max(min(sub.capacity[node], widest or np.inf), NO_GAP) >= PACK
+    return sub.caked[node] >= PACK * max(min(sub.capacity[node], widest or np.inf), NO_GAP)
 
 
 @inner

@@ -2,110 +2,25 @@
 
     q^p = φ·(1 + lead·ξ)·q_noslip  −  (slump·φ²·ξ + w·φ·v(φ))·e_z,        ξ = 1 − φ/φ_rcp
 
-The scheme is MUSCL-Hancock, with Godunov's flux for the two terms that sink. Amounts are per area
+The scheme is MUSCL-Hancock (`values`), with Godunov's flux for the two terms that sink. Amounts are per area
 of a cell, and so are the amounts moved through faces.
 """
 
 import numpy as np
 
 from ..arrays import Array
-from ..core.flow import FULL
-from ..core.materials import DEMAND, SPEED, SUPPLY, Materials, settle
+from ..core.materials import DEMAND, SUPPLY, Materials, settle
 from ..core.mesh import EAST, NORTH, Mesh
 from ..jit import indices, inner, kernel
-from .advection import flush, foot_slope, leaving
-from .routes import NO_GAP, Substep
+from .routes import TRACE, Substep
 
-TRACE = 1e-14  # a volume fraction that is left where it is
 _ONE = indices(2)[1]
 _STRICT_AFTER = 200  # cuts of one cell. Only proppant that circles through full cells needs so many
 
 
 @inner
-def _slumping(phi: float, limit: float) -> float:
-    return phi * phi * (1 - phi / limit)
-
-
-@inner
-def _reconstruct(
-    values: Array,
-    phi: Array,
-    groups: Array,
-    total: Array,
-    sloped: Array,
-    gap: Array,
-    thickness: Array,
-    count: int,
-    sub: Substep,
-    materials: Materials,
-    mesh: Mesh,
-) -> None:
-    routes, carried, leak, mix, dt = sub.routes, sub.carried, sub.leak, sub.mix, sub.dt
-    stride, limit = mesh.stride, materials.packing_limit
-    for node in range(gap.size):
-        for k in range(count):
-            along = up = shift = 0.0
-            twin = materials.grains[k].twin if count > 1 else 0
-            if sloped[node] and groups[node, twin] > 0:
-                part = phi[node, k] / groups[node, twin]
-                if mesh.real[node - stride] and mesh.real[node + stride]:
-                    courant = 0.5 * (carried[node - stride, EAST] + carried[node, EAST]) / gap[node]
-                    along = foot_slope(groups, gap, node, stride, twin, courant * (1 + routes[node, EAST].lead)) * part
-                # On a pack, a slope would steepen Kynch's fan into a false shock.
-                if max(total[node - 1], total[node + 1]) < 0.9 * limit:
-                    up = foot_slope(groups, thickness, node, 1, twin, 0.0) * part
-                # Half a sub-step of the cell's own waves, and of drying by leak-off.
-                fullness = total[node] / limit
-                waves = along * (carried[node - stride, EAST] + carried[node, EAST])
-                waves += up * (carried[node - 1, NORTH] + carried[node, NORTH])
-                change = phi[node, k] * leak[node] - 0.5 * waves * (1 + routes[node, EAST].lead * (1 - 2 * fullness))
-                if up != 0:
-                    rise = 0.5 * up / phi[node, k]
-                    top = (1 + rise) * settle(materials.settling, mix, node, k, fullness * (1 + rise), SPEED)
-                    bottom = (1 - rise) * settle(materials.settling, mix, node, k, fullness * (1 - rise), SPEED)
-                    change += dt * phi[node, k] * routes[node, NORTH].settling * (top - bottom)
-                shift = 0.5 * change / gap[node]
-            for side in (EAST, NORTH):
-                slope = up if side == NORTH else along
-                values[node, side, 0, k] = max(phi[node, k] + shift - 0.5 * slope, 0.0)
-                values[node, side, 1, k] = max(phi[node, k] + shift + 0.5 * slope, 0.0)
-
-
-@kernel
-def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, materials: Materials, mesh: Mesh) -> Array:
-    """The volume fraction of each proppant half a sub-step on, as [node, face, (behind, ahead), proppant].
-
-    `gap` is the width that is not taken by packs, and `pumped` the volume fractions in the well.
-    """
-    routes, carried = sub.routes, sub.carried
-    size, count, stride, limit = gap.size, materials.grains.size, mesh.stride, materials.packing_limit
-    phi, groups, total = np.zeros((size, count)), np.zeros((size, count)), np.zeros(size)
-    sloped, fast, found = np.zeros(size, np.bool_), np.empty(size, np.int64), 0
-    # Along z, a cell is thin only as its walls are close, or as it becomes full. The gap over a bed holds true slurry.
-    # Were that slighted, the row above a bank would be of first order, and would smear its sand on past the toe.
-    thickness = np.zeros(size)
-    for node in range(size):
-        if mesh.real[node] and gap[node] > NO_GAP:
-            thickness[node] = max(min(sub.capacity[node] / limit, gap[node] / (2 * (1 - FULL))), NO_GAP)
-            for k in range(count):
-                phi[node, k] = min(max(suspended[node, k], 0.0) / gap[node], limit)
-                groups[node, materials.grains[k].twin] += phi[node, k]
-                total[node] += phi[node, k]
-        if mesh.real[node] and leaving(carried, node, stride) * (1 + routes[node, EAST].lead) > gap[node]:
-            fast[found] = node
-            found += 1
-        elif mesh.real[node]:  # the last column may hold a trace where it has shut, and has none beyond it here
-            sloped[node] = total[node] > TRACE and node + stride < size
-        elif node < stride:
-            for k in range(count):
-                phi[node, k] = pumped[k]
-    flush(phi, suspended, gap, carried, fast[:found], stride, 8)
-    values = np.empty((size, 2, 2, count))
-    if count == 1:
-        _reconstruct(values, phi, groups, total, sloped, gap, thickness, _ONE, sub, materials, mesh)
-    else:
-        _reconstruct(values, phi, groups, total, sloped, gap, thickness, count, sub, materials, mesh)
-    return values
+def _slumping(fullness: float) -> float:
+    return fullness * fullness * (1 - fullness)
 
 
 @inner
@@ -123,41 +38,40 @@ def _net_twins(moved: Array, k: int, other: int) -> None:
 @inner
 def _fill_amounts(moved: Array, values: Array, count: int, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     routes, carried, passage, mix, dt = sub.routes, sub.carried, sub.passage, sub.mix, sub.dt
-    size, limit = values.shape[0], materials.packing_limit
-    for low in range(size - mesh.stride):
-        for side in (EAST, NORTH):
-            route, high = routes[low, side], low + (1 if side == NORTH else mesh.stride)
-            first = second = 0.0
+    limit, per_limit, stride = materials.packing_limit, 1 / materials.packing_limit, np.uint64(mesh.stride)
+    for low in range(np.uint64(max(values.shape[0] - mesh.stride, 0))):
+        for side, high in ((EAST, low + stride), (NORTH, low + np.uint64(1))):
+            route, first, second = routes[low, side], 0.0, 0.0  # the fullness on its two sides
             for k in range(count):
-                first += values[low, side, 1, k]
-                second += values[high, side, 0, k]
+                first += values[low, side, 1, k] * per_limit
+                second += values[high, side, 0, k] * per_limit
             if first + second <= TRACE:
                 continue
-            if low < mesh.stride:  # the well
+            if low < stride:  # the well
                 for k in range(count):
                     moved[low, side, k] = dt * route.slurry * values[low, side, 1, k]
                 continue
             forward = carried[low, side] > 0
-            donor, phi = (low, first) if forward else (high, second)
-            speed = carried[low, side] * (1 + routes[donor, EAST].lead * max(1 - phi / limit, 0.0))
-            speed *= min(limit / (phi + 1e-300), 1.0)
+            donor, fullness = (low, first) if forward else (high, second)
+            speed = carried[low, side] * (
+                1 + routes[donor, EAST].lead * (1 - fullness) if fullness < 1 else 1 / fullness
+            )
             slump = 0.0
             if route.slump != 0:
                 giver, taker = (second, first) if route.slump > 0 else (first, second)
-                most = _slumping(min(giver, 2 * limit / 3), limit)
-                most = min(most, _slumping(min(max(taker, 2 * limit / 3), limit), limit))
-                slump = dt * route.slump * most / (giver + 1e-300)
+                most = min(_slumping(min(giver, 2 / 3)), _slumping(min(max(taker, 2 / 3), 1.0)))
+                slump = dt * route.slump * limit * most / (giver + 1e-300)
             for k in range(count):
                 below, above = values[low, side, 1, k], values[high, side, 0, k]
                 amount = speed * (below if forward else above) - slump * (above if slump > 0 else below)
                 if route.settling > 0 and above > 0:
-                    demand = max(settle(materials.settling, mix, high, k, second / limit, DEMAND), 0.0)
-                    supply = abs(settle(materials.settling, mix, low, k, first / limit, SUPPLY))
-                    amount -= dt * route.settling * above * min(demand, supply / second)
+                    demand = max(settle(materials.settling, mix, high, k, second, DEMAND), 0.0)
+                    supply = abs(settle(materials.settling, mix, low, k, first, SUPPLY))
+                    amount -= dt * route.settling * above * min(demand, supply * per_limit / second)
                 if route.settling > 0 and below > 0 and materials.floats:
-                    demand = max(-settle(materials.settling, mix, low, k, first / limit, DEMAND), 0.0)
-                    supply = abs(settle(materials.settling, mix, high, k, second / limit, SUPPLY))
-                    amount += dt * route.settling * below * min(demand, supply / first)
+                    demand = max(-settle(materials.settling, mix, low, k, first, DEMAND), 0.0)
+                    supply = abs(settle(materials.settling, mix, high, k, second, SUPPLY))
+                    amount += dt * route.settling * below * min(demand, supply * per_limit / first)
                 moved[low, side, k] = amount * min(passage[low, k], passage[high, k])
 
 

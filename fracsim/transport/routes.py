@@ -15,6 +15,7 @@ from ..jit import inner, kernel
 # the slurry's change since the last step.
 ROUTE = np.dtype([(name, "f8") for name in ("slurry", "carried", "slump", "settling", "lead", "change")])
 NO_GAP = 1e-30  # m. A shut cell's width dwindles with its trace of sand, and a ratio to less could overflow
+TRACE = 1e-14  # a volume fraction that is left where it is
 
 _THIN = 0.2  # of the greatest width. Thinner cells are flushed implicitly, and do not set the sub-step.
 _LEAST_OPEN = 0.5  # nor does the gap over a bed, where it is less than this share of the cell

@@ -15,7 +15,8 @@ from ..core.widths import Grip
 from ..physics import bridging
 from . import bed, bedload, cake, proppant, travel
 from .fluids import move_fluids, move_one_fluid
-from .routes import Substep, crossing_rates, make_routes
+from .routes import TRACE, Substep, crossing_rates, make_routes
+from .values import face_values
 
 _COURANT = 0.9
 _MOST_SUBSTEPS = 24  # for the sake of advection. Cells that are faster still are flushed implicitly.
@@ -47,7 +48,7 @@ class Transport:
 
     def _sandy_nodes(self, state: State, count: int) -> int:
         """How many nodes proppant can reach in this many sub-steps, in whole columns. 0 if there is none."""
-        sandy, stride = np.flatnonzero(state.solids > proppant.TRACE * state.width), self._mesh.stride
+        sandy, stride = np.flatnonzero(state.solids > TRACE * state.width), self._mesh.stride
         if not (sandy.size or self._well.any()):
             return 0
         reach = sandy.max(initial=0) // stride + 2 * count + 4 if state.width.any() else self._routes.shape[0]
@@ -97,7 +98,7 @@ class Transport:
         packs = sub.caked + species_sum(sand.settled[: width.size])
         gap = width - packs / limit
         gap[gap < _ROUNDED_GAP * width] = 0.0
-        values = proppant.face_values(sand.suspended, gap, sub, self._well, materials, mesh)
+        values = face_values(sand.suspended, gap, sub, self._well, materials, mesh)
         moved = proppant.face_amounts(values, sub, materials, mesh)
         cake.seal(moved, screens, sand, sub, materials, mesh)
         proppant.limit_amounts(moved, sand.suspended, sub.capacity - packs, mesh)

@@ -90,9 +90,10 @@ def _gather(sand: Sand, sub: Substep, node: int, way: int, wanted: float, materi
         other = beyond(node, face, mesh.stride)
         if face != way and other < sub.caked.size and mesh.real[other] and is_pack(sub, other, materials):
             inner_faces, whole = inner_faces | 1 << face, whole + total(sand.cakes[node], face)
+    share = min(wanted / max(whole, NO_GAP), 1.0)
     for face in range(4):
         for k in range(materials.grains.size if inner_faces >> face & 1 else 0):
-            moved = sand.cakes[node, face, k] * min(wanted / max(whole, NO_GAP), 1.0)
+            moved = sand.cakes[node, face, k] * share
             sand.cakes[node, face, k] -= moved
             sand.cakes[node, way, k] += moved
 
@@ -113,21 +114,24 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
         for way in range(4 if sub.caked[screen.node] > 0 else 0):
             node, inlet = screen.node, at_inlet(screen.node, way, mesh.stride)
             cake, target = sand.cakes[node, way], node if inlet else beyond(node, way, mesh.stride)
-            if not mesh.real[target]:
+            flowing = materials.packing_limit * through(sub.slurry, node, way, mesh.stride)
+            if not mesh.real[target] or max(flowing, total(sand.cakes[node], way)) <= 0:
+                continue
+            space = np.inf if inlet else room(sand, sub, target)
+            if space <= 0:
                 continue
             packed, amount = is_pack(sub, target, materials), 0.0
-            flowing = materials.packing_limit * through(sub.slurry, node, way, mesh.stride)
             makes_good = pumping and not inlet and (packed or is_solid(sand, sub, target))
-            if makes_good and is_pack(sub, node, materials):
-                _gather(sand, sub, node, way, max(min(flowing, room(sand, sub, target)), 0.0), materials, mesh)
+            if makes_good and flowing > 0 and is_pack(sub, node, materials):
+                _gather(sand, sub, node, way, min(flowing, space), materials, mesh)
             held = total(sand.cakes[node], way)
             if held <= 0:
                 continue
             if is_free(sand, sub, node, way, materials, mesh):
-                amount, travelled[index, way] = held, min(held, room(sand, sub, target)) * (not inlet)
+                amount, travelled[index, way] = held, min(held, space) * (not inlet)
             elif admits(sub, target, cake) and (makes_good or (inlet and not packed)):
                 amount = min(flowing, held)
-            amount = min(amount, np.inf if inlet else room(sand, sub, target))
+            amount = min(amount, space)
             if amount > 0:
                 _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, materials, mesh)
                 owner, side, sign = face_owner(node, way, mesh.stride)
