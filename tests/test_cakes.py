@@ -202,3 +202,11 @@ def test_the_rim_along_a_flat_front_is_not_mottled():
     sand = job("slickwater", fracture__model="planar", **grid).proppant_mass_per_area
     rim = sand.sel(time=slice(4500, 7200), x=slice(0, 220), z=slice(118, None)).sum("z").values
     assert np.abs(np.diff(rim, 2) / 2 / rim[:, 1:-1]).max() < 0.2
+
+
+def test_the_inner_edge_of_a_pack_that_inflates_has_no_teeth():
+    """The nose is far wider than a row, so the slurry reaches about as far in each row as in the two beside it."""
+    result = run("frac_pack", grid__nx=60, grid__nz=84, numerics__step_scale=2 / 3, schedule__3__duration=20)
+    fullness = result.concentration.sel(time=slice(400, 700), z=slice(21, 27)).values / PACKED
+    open_cells = (np.cumprod(fullness < 0.98, axis=-1) * (1 - fullness)).sum(axis=-1)
+    assert np.sqrt(np.mean((np.diff(open_cells, 2) / 2) ** 2)) < 0.25

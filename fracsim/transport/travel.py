@@ -98,6 +98,20 @@ def _gather(sand: Sand, sub: Substep, node: int, way: int, wanted: float, materi
             sand.cakes[node, way, k] += moved
 
 
+@inner
+def _add_feeds(feeding: Array, screens: Array, sub: Substep, materials: Materials, mesh: Mesh) -> None:
+    """Add up the pack that could follow the filtrate into each cell, from the cells around it that have cakes.
+
+    They share its room by that. If the first to come took it all, a thin place in a pack would feed the thick ones
+    beside it as well, and the pack's edge would grow teeth.
+    """
+    for screen in screens:
+        for way in range(4 if sub.caked[screen.node] > 0 else 0):
+            if not at_inlet(screen.node, way, mesh.stride):
+                flowing = materials.packing_limit * through(sub.slurry, screen.node, way, mesh.stride)
+                feeding[beyond(screen.node, way, mesh.stride)] += max(flowing, 0.0)
+
+
 @kernel
 def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """Move cakes on, into cells that admit them and have room.
@@ -110,6 +124,8 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
     travelled, pumping = np.zeros((screens.size, 4)), False
     for well in range(1, mesh.nz + 1):
         pumping |= sub.slurry[well, EAST] > 0
+    feeding = np.zeros(sub.slurry.shape[0] + mesh.stride)
+    _add_feeds(feeding, screens[: screens.size * pumping], sub, materials, mesh)
     for index, screen in enumerate(screens):
         for way in range(4 if sub.caked[screen.node] > 0 else 0):
             node, inlet = screen.node, at_inlet(screen.node, way, mesh.stride)
@@ -122,8 +138,11 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
                 continue
             packed, amount = is_pack(sub, target, materials), 0.0
             makes_good = pumping and not inlet and (packed or is_solid(sand, sub, target))
-            if makes_good and flowing > 0 and is_pack(sub, node, materials):
-                _gather(sand, sub, node, way, min(flowing, space), materials, mesh)
+            if makes_good and flowing > 0:
+                left, feeding[target] = max(feeding[target], flowing), feeding[target] - flowing
+                flowing *= min(space / left, 1.0)
+                if is_pack(sub, node, materials):
+                    _gather(sand, sub, node, way, flowing, materials, mesh)
             held = total(sand.cakes[node], way)
             if held <= 0:
                 continue
