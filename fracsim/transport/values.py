@@ -84,7 +84,7 @@ def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, mater
         for node in range(np.uint64(size)):
             middle, east, north = phi[node, k], 0.0, 0.0
             if sloped[node] and middle > 0:
-                per_group = 1 / group[node]
+                per_group = 1 / max(group[node], NO_GAP)
                 east = along[node] * per_group * (mesh.real[node - stride] & mesh.real[node + stride])
                 north = up[node] * per_group * (max(fullness[node - one], fullness[node + one]) < _ON_A_PACK)
                 # Half a sub-step of the cell's own waves, and of drying by leak-off. All are shares of its φ.
