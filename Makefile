@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint lowest verification grids random figures benchmark
+.PHONY: demo test lint lowest verification grids scans random figures benchmark
 
 demo: .venv/fracsim
 	$(BIN)/fracsim examples frac_pack -o out --overwrite
@@ -29,6 +29,9 @@ verification: .venv/fracsim
 
 grids: .venv/fracsim
 	$(BIN)/python -m verification grids
+
+scans: .venv/test
+	$(BIN)/python -m pytest -n 2 --quiet -m scan
 
 random: .venv/test
 	RANDOM_JOBS=1000 NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -n 2 --quiet tests/test_random_jobs.py

@@ -15,6 +15,11 @@ from verification.field import job
 from verification.planar import planar_job
 
 
+def scan(first, *more):
+    """Parameters on fine grids. `make test` takes the first, and `make scans` the others."""
+    return [first, *(pytest.param(*one if isinstance(one, tuple) else [one], marks=pytest.mark.scan) for one in more)]
+
+
 @pytest.mark.parametrize("length", [0.01, 0.3, 0.9])
 @pytest.mark.parametrize(("narrowest", "taper"), [(0.1, 0.5), (0.8, 0.5), (0.2, 4.0)])
 def test_a_wedge_holds_the_sand_that_its_length_says(length, narrowest, taper):
@@ -46,7 +51,7 @@ def leap(result):
     return float(length.diff("time").max() / (2 * result.x[0]))
 
 
-@pytest.mark.parametrize("nx", [320, 400, 480])
+@pytest.mark.parametrize("nx", scan(320, 400, 480))
 def test_a_tip_does_not_burst_round_a_cake_that_is_held(nx):
     assert leap(job("tip_sand", grid__nx=nx)) < 1.5
 
@@ -56,11 +61,12 @@ def test_a_gap_in_a_cake_seals_itself_before_the_tip_can_burst_out(step_scale):
     assert leap(run("hybrid_job", output__interval=20, numerics__step_scale=step_scale)) < 1.5
 
 
-@pytest.mark.parametrize("model", ["elastic", "planar"])
+@pytest.mark.parametrize("model", scan("planar", "elastic"))
 def test_a_slanting_seal_does_not_tear_at_its_steps(model):
     assert leap(run("hybrid_job", grid__nx=160, grid__nz=48, fracture__model=model, output__interval=20)) < 1
 
 
+@pytest.mark.scan
 def test_a_thin_cake_travels_on_cells_that_it_fills():
     """It is about a metre thick, and so are the finer cells."""
     grids = ({"length": 530, "height": 152.4, "nx": 120 * factor, "nz": 40 * factor} for factor in (2, 3))
@@ -77,7 +83,7 @@ def test_a_thick_pack_is_held_in_rows_that_it_does_not_fill():
         assert result.attrs["closure_time"] == pytest.approx(result.attrs["pump_stop_time"], rel=0.02)
 
 
-@pytest.mark.parametrize(("cells", "leakoff"), [(2, 0.02), (1.5, 0.019), (1.5, 0.021)])
+@pytest.mark.parametrize(("cells", "leakoff"), scan((2, 0.02), (1.5, 0.019), (1.5, 0.021)))
 def test_a_pack_that_reaches_the_well_has_no_hole(cells, leakoff):
     """The walls are widest at the well, so the pack there is about as thick as it is a metre on.
 
@@ -96,7 +102,7 @@ def test_a_pack_that_reaches_the_well_has_no_hole(cells, leakoff):
 
 @pytest.mark.parametrize(
     ("cells", "rock"),
-    [(2.5, {}), (2, {"rock__youngs_modulus": "0.25 MMpsi"}), (1.5, {"rock__leakoff": "0.015 ft/min^0.5"})],
+    scan((2, {"rock__youngs_modulus": "0.25 MMpsi"}), (2.5, {}), (1.5, {"rock__leakoff": "0.015 ft/min^0.5"})),
 )
 def test_the_pressure_rises_until_a_pack_stops_the_pump_and_then_only_falls(cells, rock):
     """A void that opened in the pack would let the slurry through. One that drew on a loaded pack would squeeze it."""
@@ -162,7 +168,7 @@ def test_a_cake_that_starts_along_a_row_leaves_no_stripes():
     assert float(abs(foot.diff("x", 2)).mean() / 4 / foot.mean()) < 0.0075
 
 
-@pytest.mark.parametrize("leakoff", [0.0006, 0.00065, 0.000675, 0.0007, 0.00075, 0.0008, 0.000825])
+@pytest.mark.parametrize("leakoff", scan(0.0006, 0.00065, 0.000675, 0.0007, 0.00075, 0.0008, 0.000825))
 def test_a_seal_of_two_sands_that_is_held_at_its_toe_does_not_tear(leakoff):
     """A tip behind a cake crosses less than a cell in a minute. Through a tear it would cross several."""
     grid = {"grid__nx": 160, "grid__nz": 60, "numerics__step_scale": 0.5, "output__interval": 60}
@@ -171,7 +177,7 @@ def test_a_seal_of_two_sands_that_is_held_at_its_toe_does_not_tear(leakoff):
     assert float(result.half_length.sel(time=slice(3600, None)).diff("time").max()) < 2 * float(result.x[0])
 
 
-@pytest.mark.parametrize(("leakoff", "viscosity"), [(0.0009, 2.5), (0.0009, 5), (0.0012, 1.5)])
+@pytest.mark.parametrize(("leakoff", "viscosity"), scan((0.0009, 2.5), (0.0009, 5), (0.0012, 1.5)))
 def test_a_seal_does_not_tear_into_the_filtrate_beyond_it(leakoff, viscosity):
     """The pressure goes with the volume per area. A row more on the 20 that are open takes no more than 5% off it."""
     grid = {"grid__nx": 160, "grid__nz": 60, "numerics__step_scale": 0.5, "output__interval": 30}
