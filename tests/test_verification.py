@@ -49,15 +49,12 @@ def test_a_tip_stops_when_and_where_a_fine_grid_says():
 
 
 def test_a_cake_holds_a_circle_back_as_a_solution_with_no_grid_does():
-    measures = ring.travelling_cake(Figure())
-    # The coarsest grid just misses the limit on pressure, as the page says.
-    assert missed([m for m in measures if (m.name, m.grid) != ("net pressure", "20×40")]) == []
+    assert missed(ring.travelling_cake(Figure())) == []
 
 
-def test_a_cake_that_fills_its_cell_holds_a_leaking_tip_back_as_a_solution_with_no_grid_does():
-    coarse, resolved = straight.straight_cake(Figure(), (50, 400), ["a thick cake"])
-    assert missed([resolved]) == []
-    assert abs(coarse.value) < 0.2  # the README's fifth
+@pytest.mark.parametrize(("slug", "columns"), [("a thin cake", (50, 100)), ("a thick cake", (50, 100, 400))])
+def test_a_cake_holds_a_leaking_tip_back_as_a_solution_with_no_grid_does(slug, columns):
+    assert missed(straight.straight_cake(Figure(), columns, [slug])) == []
 
 
 def test_a_bank_reaches_its_equilibrium_on_any_grid():

@@ -8,10 +8,12 @@ from fracsim.physics.drag import pack_permeability
 from .common import PACKED, Measure, cells, run, sand
 from .planar import outline, planar_job
 
-MODULUS, TOUGHNESS, VISCOSITY, RATE = 30e9, 1.5e6, 1e-3, 4e-4  # the modulus is E'
-DIAMETER, FRACTION, SPURT = 1e-4, 0.003, 1e-3
+# The reference has no friction but the cake's, and goes by the viscosity over the diameter squared. So the job has
+# that of water and 0.1 mm sand, with a ninth of the friction.
+MODULUS, TOUGHNESS, VISCOSITY, RATE = 30e9, 1.5e6, 1e-3 / 9, 4e-4  # the modulus is E'
+DIAMETER, FRACTION, SPURT = 1e-4 / 3, 0.003, 1e-3
 PAD, END = 7200.0, 72_000.0
-BRIDGING = 3.5 * DIAMETER
+BRIDGING = 3.5e-4
 SIZE = 66.0  # of the grid, from the source
 _POINTS = (np.arange(40) + 0.5) / 40  # of the midpoint rule
 
@@ -88,21 +90,21 @@ def ring_job(nx, nz):
         toughness=TOUGHNESS,
         spurt=SPURT,
     )
-    physics = {"gravity": 0, "closure": "uniform"}
+    physics = {"gravity": 0, "closure": "uniform", "bridging_ratio": BRIDGING / DIAMETER - 0.5}
     return case | {"proppants": sand(DIAMETER), "physics": physics, "output": {"interval": END / 48}}
 
 
 def travelling_cake(figure, grids=((20, 40), (60, 40), (40, 80))):
     """A cake on a circular front
 
-    Water with 0.1 mm sand at φ = 0.003 opens a `planar` circle, with no gravity, and loses most of itself as spurt at
-    the front. The sand forms a ring, which travels on and ends by taking as much pressure as the fracture holds. The
+    A thin fluid with fine sand at φ = 0.003 opens a `planar` circle, with no gravity, and loses most of itself as spurt
+    at the front. The sand forms a ring, which travels on and ends by taking as much pressure as the fracture holds. The
     reference has the same laws, with no grid and no friction but the cake's: Sneddon's crack at its toughness, with a
-    ring whose front is 3.5 diameters wide. Errors are the largest from twice the time of the pad on. The friction
-    that the reference leaves out is a few percent of the pressure, so on the whole the cake here resists too little.
+    ring whose front is 0.35 mm wide. Errors are the largest from twice the time of the pad on.
 
-    **The stencil of a front's normal and the cap on a slanted cake's length were chosen with circles in view.** With
-    no spurt, the friction that is left out is no longer small beside the cake's, and the pressure is 13 to 25% high.
+    The cake resists as one of 0.1 mm sand in water would, but the fluid has a ninth of the viscosity, so that its own
+    friction is slight. With water itself, the pressure starts 5 to 7% above this reference.
+    **The stencil of a front's normal and the cap on a slanted cake's length were chosen with circles in view.**
     """
     (left, right), (times, radii, pressures), measures = figure.subplots(1, 2), reference().T, []
     angle = np.linspace(-np.pi / 2, np.pi / 2, 100)

@@ -58,7 +58,7 @@ def straight_job(section, nx):
     return case | more | {"inlets": [{"from": 0, "to": HEIGHT}], "proppants": sand(DIAMETER)}
 
 
-def straight_cake(figure, columns=(50, 100, 800), slugs=tuple(SLUGS)):
+def straight_cake(figure, columns=(50, 100, 200, 800), slugs=tuple(SLUGS)):
     """A cake on a straight front
 
     A slug of 0.15 mm sand reaches the tip of a `planar` fracture in plane strain, and travels on with it. What the
@@ -67,9 +67,8 @@ def straight_cake(figure, columns=(50, 100, 800), slugs=tuple(SLUGS)):
     friction but the cake's: a half-plane crack with Dugdale's widths, and a cake whose front is 3.5 diameters wide. It
     is given the run's length and speed, as a fitted power of the time. Errors are of the mean over the last half.
 
-    **A cake that is thinner than its cell resists too little.** It resists as it would at the cell's width, but its
-    drop of pressure acts on the mean of that and the width ahead. It also misses the flux that its own length adds.
-    On a round nose another error works against this one: [coarse cells leave the cake too thick](#finer-grids).
+    **The [allowance for a cake thinner than its cell](model.md#packs) was worked out with this job in view,** and it
+    shares Dugdale's width with the reference. In cells of 22 m the thick cake's pressure is 12% too low.
     """
     measures = []
     for name, axes in zip(slugs, figure.subplots(1, len(slugs), sharey=True, squeeze=False)[0], strict=True):

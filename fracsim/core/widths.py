@@ -37,6 +37,18 @@ class Grip(NamedTuple):
     held_thickness: float  # from which the walls hold a pack. A thinner one travels with the front.
 
 
+class Front(NamedTuple):
+    """What a cake needs to know of the planar front that it travels with."""
+
+    wetted: Array  # by node
+    speed: Array  # by node
+    modulus: float
+    nodes: Array  # of the live cells, by which the rest go
+    toughness: Array
+    leakoff: Array
+    spurt: Array
+
+
 class PhysicalStop(Exception):
     """The job cannot go on, for the physical reason in the message."""
 
@@ -48,6 +60,7 @@ class Walls(Protocol):
     floor: Array  # the widths at which they rest on their packs
     least_inlet: float  # the least width that an inlet conducts with
     tapers: Tapers | None  # None where widths are given, and may fall in a step
+    front: Front | None  # None unless it is a crack's tip in every direction
     leap: int  # whole columns that the tip should cross. The step starts from the last one's flow, moved on so far.
     width_per_factor: Array | None  # where one factor on all widths balances the volume
 

@@ -17,6 +17,7 @@ from ..core.mesh import WEST, Mesh, beyond
 from ..core.widths import Tapers
 from ..jit import inner, kernel
 from ..physics import bridging
+from .wedge import wedge_width
 
 _NO_SAND = 1e-30  # a volume fraction to divide by
 
@@ -49,9 +50,7 @@ def foresee_cakes(
             if cell.plug[way] * face.distance <= cell.diameter:  # no pack seals it yet, so it may stop only some
                 filtered = max(1 - _passage(gap, cell.diameter, ratio) / bridging.ADMITS, 0.0)
                 filtered *= _arrived(cell, cells[behind])
-            # A wedge grows at its wide end.
-            front_squared = (bridges / width) ** 2
-            wide_end = np.sqrt(min(front_squared + (1 - front_squared) * cell.plug[way] / tapers[way % 2], 1.0))
+            wide_end = wedge_width(cell.plug[way], bridges / width, tapers[way % 2])  # where a wedge grows
             share_per_flux = filtered * cell.phi / (limit - cell.phi) * dt / (mesh.area * width)
             share_per_flux /= facing(cells["width"], node, way, mesh) ** 2
             overtaken = max(-max(widening[node], widening[other]), 0.0) / (width - gap)

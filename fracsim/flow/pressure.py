@@ -26,6 +26,7 @@ from .links import WELL, Accuracy, finish_faces, linearise_links, make_links
 from .network import Network
 from .newcake import foresee_cakes
 from .slurry import close_cells, describe_fluid, describe_sand
+from .thincake import scale_thin_cakes
 from .wedge import wedge_packs
 
 _MOST_PASSES = 60
@@ -64,9 +65,11 @@ class PressureSolver:
         live, sealed = ~mesh.real, self.boundaries.sealed_inlets(cells, state, step)
         live[walls.nodes], live[mesh.well] = True, ~sealed & (step.rate > 0)
         set_laws(faces, cells, state.cell_drive, live, mesh, step.dt, self.numerics.mobility_floor)
-        add_cakes(faces, cells, walls.least_inlet, mesh)
         if walls.tapers:
             foresee_cakes(faces, cells, step.dt * state.footprint.growth[:end], walls.tapers, step.dt, materials, mesh)
+            if walls.front:
+                scale_thin_cakes(cells, state.sand, state.pressure, walls.front, walls.tapers, materials, mesh)
+        add_cakes(faces, cells, walls.least_inlet, mesh)
         pressure = state.pressure.copy()
         self.boundaries.set_well(pressure, step.weight)
         self.faces[max(end, mesh.size - 2 * mesh.stride) :]["span"] = 0  # the outlets read the last column

@@ -4,7 +4,7 @@ A cell has one width, but towards a front the walls close in as the root of the 
 are a few grains apart. So it is longer than the cell's width would make it, and more so in a larger cell.
 
 A cake holds a front back by the work ∫w·dp across it, and by Darcy's law that is μ·q·L/k whatever its widths. So it is
-given its length L and the cell's own width. On the grid that does too little work: see docs/verification.md.
+given its length L and the cell's own width. Behind a planar front, `thincake` then allows for the size of the cell.
 """
 
 import numpy as np
@@ -14,15 +14,21 @@ from ..core.mesh import Mesh, beyond
 from ..core.widths import Tapers
 from ..jit import inner, kernel
 
-_PARALLEL = 0.999  # a ratio of widths above which there is no wedge to speak of
+PARALLEL = 0.999  # a ratio of widths above which there is no wedge to speak of
+
+
+@inner
+def wedge_width(distance: float, narrowest: float, taper: float) -> float:
+    """The width so many cells from a wedge's face, in widths of its cell.
+
+    From the `narrowest`, its square rises to 1 over `taper` cells.
+    """
+    return np.sqrt(min(narrowest**2 + (1 - narrowest**2) * distance / taper, 1.0))
 
 
 @inner
 def wedged_length(share: float, narrowest: float, taper: float) -> float:
-    """The length of a pack that fills this share of its cell, in cells.
-
-    From the `narrowest` at its face, in widths of the cell, the square of the width rises to 1 over `taper` cells.
-    """
+    """The length of a pack that fills this share of its cell, in cells: the inverse of `wedge_width`'s integral."""
     slope = (1 - narrowest**2) / taper
     within = min(share, (1 - narrowest**3) / (1.5 * slope))
     return (np.cbrt(narrowest**3 + 1.5 * slope * within) ** 2 - narrowest**2) / slope + share - within
@@ -37,5 +43,5 @@ def wedge_packs(cells: Array, tapers: Tapers, bridging: float, mesh: Mesh) -> No
             other = beyond(node, way, mesh.stride)
             if cell.plug[way] > 0 and other < cells.size and mesh.real[other]:
                 narrowest = max(cells[other].width, bridging * cell.diameter) / cell.width
-                if narrowest < _PARALLEL:
+                if narrowest < PARALLEL:
                     cell.plug[way] = wedged_length(cell.plug[way], narrowest, tapers[way % 2])

@@ -77,6 +77,8 @@ def _gather(stress: Array, box: Array, holding: Array, filling: Array, at: Array
 class Columns:
     """The Elasticity of independent columns."""
 
+    planar = False
+
     def __init__(self, rock: Rock, state: State, live: Live) -> None:
         mesh, columns, rows, count = rock.mesh, live.columns, live.rows, int(live.columns[-1]) + 1
         self._at = (columns * mesh.nz + rows).astype(np.uint32)

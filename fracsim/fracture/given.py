@@ -13,7 +13,7 @@ from ..case.load import Case
 from ..core.flow import Flow, Injection
 from ..core.mesh import Mesh
 from ..core.state import Footprint, State
-from ..core.widths import Grip, PhysicalStop, Tapers
+from ..core.widths import Front, Grip, PhysicalStop, Tapers
 from .leaking import LeakyRock
 
 # These models know no pore pressure. Leak-off fades between these pressures, in Pa from the outlet's or the well's.
@@ -103,6 +103,7 @@ class GivenWalls:
 
     least_inlet = 0.0
     tapers: Tapers | None = None
+    front: Front | None = None
     leap = 0
     width_per_factor: Array | None = None
 

@@ -36,6 +36,8 @@ def _spectrum(columns: int, rows: int, dx: float, dz: float) -> Array:
 class Plane:
     """The Elasticity of a planar fracture. Only the perforations are broken before the front comes."""
 
+    planar = True
+
     def __init__(self, rock: Rock, state: State, live: Live) -> None:
         mesh, columns, rows = rock.mesh, live.columns, live.rows
         self._at, self._rows = (columns, rows - rows.min()), int(np.ptp(rows)) + 1

@@ -118,6 +118,7 @@ class Elasticity(Protocol):
     own: Array  # Pa/m: the stress on each from its own width
     across: Array  # its size across the front, if the front comes now; 0 where the rock is already broken for it
     filled_at: Array  # the width at which a cell of that kind is wholly exposed
+    planar: bool  # whether the front is a crack's tip along x too
     taper: float  # cells along x, over which the width of the last one falls to nothing
 
     def stress(self, width: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..core.flow import Flow, Injection
 from ..core.state import Footprint, State
-from ..core.widths import WET, Tapers
+from ..core.widths import WET, Front, Tapers
 from ..physics.leakoff import pressure_share
 from ..physics.tip import TipRock, apparent_toughness
 from . import contact, front
@@ -72,6 +72,10 @@ class ElasticWalls:
         self._law = rock.leaky.law(state, self.nodes, step.leakoff_factor)
         self._set_cohesion()
         self._set_leakoff()
+        self.front: Front | None = None
+        if self._elasticity.planar:
+            rock_ahead = rock.toughness[live.rows], self._law.factor * self._law.coefficient, self._law.spurt
+            self.front = Front(past.wetted, past.speed, live.modulus, self.nodes, *rock_ahead)
 
     def _toughness(self, which: Array, across: Array) -> Array:
         """The apparent toughness of some cells: its mean over the fluids around each."""
