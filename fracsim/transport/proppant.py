@@ -40,7 +40,7 @@ def _fill_amounts(moved: Array, values: Array, count: int, sub: Substep, materia
     routes, carried, passage, mix, dt = sub.routes, sub.carried, sub.passage, sub.mix, sub.dt
     limit, per_limit, stride = materials.packing_limit, 1 / materials.packing_limit, np.uint64(mesh.stride)
     for low in range(np.uint64(max(values.shape[0] - mesh.stride, 0))):
-        for side, high in ((EAST, low + stride), (NORTH, low + np.uint64(1))):
+        for side, high in ((EAST, int(low + stride)), (NORTH, int(low + np.uint64(1)))):
             route, first, second = routes[low, side], 0.0, 0.0  # the fullness on its two sides
             for k in range(count):
                 first += values[low, side, 1, k] * per_limit

@@ -6,10 +6,11 @@ from ..arrays import Array
 from ..core.flow import FULL
 from ..core.materials import SPEED, Materials, settle
 from ..core.mesh import EAST, NORTH, Mesh
-from ..jit import inner, kernel
+from ..jit import indices, inner, kernel
 from .advection import flush, leaving
 from .routes import NO_GAP, TRACE, Substep
 
+_NEXT_ROW = indices(2)[1]
 _LEAST_LEFT = 0.1  # of a cell, after a sub-step
 _ON_A_PACK = 0.9  # of the packing limit. Beside such a cell, a slope would steepen Kynch's fan into a false shock.
 
@@ -71,7 +72,7 @@ def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, mater
                 phi[node, k] = min(max(suspended[node, k], 0.0) * per_gap[node], limit)
                 groups[np.uint64(materials.grains[k].twin), node] += phi[node, k]
                 fullness[node] += phi[node, k] * per_limit
-        if leaving(carried, np.int64(node), mesh.stride) * speed_up > gap[node]:
+        if leaving(carried, np.int64(node), mesh.stride) * speed_up > gap[node]:  # type: ignore[arg-type]
             fast[found], found = node, found + 1
         else:  # the last column may hold a trace where it has shut, and has none beyond it here
             sloped[node] = fullness[node] > TRACE and node + stride < size
@@ -80,7 +81,7 @@ def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, mater
     for k in range(np.uint64(count)):
         group = groups[materials.grains[k].twin]
         _slopes(along, group, gap, courant, mesh.stride)
-        _slopes(up, group, thickness, still, np.int64(1))
+        _slopes(up, group, thickness, still, _NEXT_ROW)
         for node in range(np.uint64(size)):
             middle, east, north = phi[node, k], 0.0, 0.0
             if sloped[node] and middle > 0:
