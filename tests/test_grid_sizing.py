@@ -90,6 +90,7 @@ def test_rows_line_up_with_layers_and_span_the_first_zone(tmp_path):
     layers = [{"from": 0, "to": 30, "stress": 35e6}, {"from": 55, "to": 100, "stress": 35e6}]
     keys = load(tmp_path, PKN, grid__height=100, rock__layers=layers).keys
     assert choose_grid(keys, Extent(300, 60)).nz == 40  # the least multiple of 20 with 8 rows in 25 m
+    assert choose_grid(keys, Extent(300, 60), screened=True).nz == 80  # and with 16
 
 
 @pytest.mark.parametrize("given", [{"length": 500.0}, {"nx": 33}, {"nz": 9}, {"length": 1e5, "nz": 400}])

@@ -39,6 +39,7 @@ def shale(result):
     last, foot = result.isel(time=-1), 0.3048
     assert last.z[last.wetted[:, 0] > 0.5].max() > 250 * foot
     assert height_of_sand(last) < 140 * foot
+    assert result.attrs["screen_out"] == "none"  # as on finer grids
     assert "closure_time" in result.attrs
 
 

@@ -13,10 +13,12 @@ from .schema import Grid, Keys
 
 COLUMNS = 60  # along a long fracture
 LENGTH_MARGIN = 1.5  # the grid's length over the fracture's. Dry columns cost little but room in the output.
+_SCREENED_MARGIN = 2.0  # on finer cells the tip may screen out later, or not at all
 _MOST_COLUMNS = 100  # along a planar fracture, to keep its cells from being oblong
 _FEWEST_COLUMNS = 16  # along a planar fracture that is much higher than long
 _MOST_NX = 400  # where a given length is far more than the fracture needs
 _ZONE_ROWS = 8  # across the zone that opens first
+_SCREENED_ROWS = 16  # across it, where sand reaches the tip. On fewer, the round nose of a cake creeps too little.
 _FRACTURE_ROWS = 14  # across the fracture, to show the proppant's settling
 _ROUND_ROWS = 30  # across a planar fracture that is as high as long, and so has a front all round
 _MOST_NZ = 80  # more would take a run past seconds
@@ -88,11 +90,11 @@ def aligned_rows(keys: Keys, wanted: float, most: int) -> int:
     return min(range(first, max(min(floor(_ALIGNING * first), most), first) + 1), key=misfit)
 
 
-def _rows(keys: Keys, size: Extent) -> int:
+def _rows(keys: Keys, size: Extent, screened: bool) -> int:
     grid, across = keys.grid, float(_FRACTURE_ROWS)
     if keys.fracture.model == "planar":
         across = max(across, _ROUND_ROWS * min(size.height / size.length, 1))
-    wanted = grid.height / min(first_zone(keys) / _ZONE_ROWS, size.height / across)
+    wanted = grid.height / min(first_zone(keys) / (_SCREENED_ROWS if screened else _ZONE_ROWS), size.height / across)
     for_layers = (grid.height / (layer.end - layer.start) for layer in keys.rock.layers)
     wanted = max([wanted, *(rows for rows in for_layers if rows <= _MOST_NZ / _ALIGNING**0.5)])
     nx = grid.nx or 1
@@ -114,10 +116,10 @@ def _round_up(length: float) -> float:
     return min(max(round(ceil(length * 10.0**digits) / 10.0**digits, digits), limits.LEAST_EXTENT), limits.EXTENT)
 
 
-def choose_grid(keys: Keys, size: Extent, margin: float = LENGTH_MARGIN) -> Grid:
-    """The case's grid, with what it leaves out filled in for a fracture of this size."""
-    grid = keys.grid
-    length, nz = grid.length or _round_up(margin * size.length), grid.nz or _rows(keys, size)
+def choose_grid(keys: Keys, size: Extent, screened: bool = False) -> Grid:
+    """The case's grid, with what it leaves out filled in for a fracture of this size, which may have `screened` out."""
+    grid, margin = keys.grid, _SCREENED_MARGIN if screened else LENGTH_MARGIN
+    length, nz = grid.length or _round_up(margin * size.length), grid.nz or _rows(keys, size, screened)
     size = size._replace(length=min(size.length, length))
     allowed = limits.ELASTIC_ENTRIES // nz**2 if keys.fracture.model == "elastic" else _MOST_NX
     columns = min(ceil(length / _column_width(keys, size, grid.height / nz)), _MOST_NX, allowed, limits.CELLS // nz)

@@ -1,13 +1,11 @@
 """Fill in what a case leaves out of its grid, from a forecast of the fracture."""
 
 from ..case.depths import inlet_depths
-from ..case.gridchoice import LENGTH_MARGIN, Extent, choose_grid
+from ..case.gridchoice import Extent, choose_grid
 from ..case.load import Case
 from ..core.state import State
 from .forecast import Forecast, forecast, growth_to_come, spanning
 from .step import Simulation
-
-_SCREEN_OUT_MARGIN = 2.0  # on finer cells the tip may screen out later, or not at all
 
 
 def sized_by(case: Case, expected: Forecast | None) -> Case:
@@ -19,7 +17,7 @@ def sized_by(case: Case, expected: Forecast | None) -> Case:
     if expected is None:  # nothing is pumped, so any grid will do
         return case.on_grid(choose_grid(case.keys, Extent(case.keys.grid.height, case.keys.grid.height)))
     screened = (expected.history.screen_out_time, expected.history.pump_stop_time) != (None, None)
-    return case.on_grid(choose_grid(case.keys, expected.size, _SCREEN_OUT_MARGIN if screened else LENGTH_MARGIN))
+    return case.on_grid(choose_grid(case.keys, expected.size, screened))
 
 
 def sized(case: Case) -> Case:
