@@ -43,30 +43,30 @@ The peak pressure is the net one, where there is one. A blank is a figure that n
 them. `elastic` is left out for the frac-packs, the shale and the field job, which are too high for it.
 
 **The step of given widths was chosen with `prescribed_growth` in view.** At 10% of the volume in the place of 4%, its
-peak moves by 6.8%. **The memory of a young front's speed was chosen with `layer_stress` in view.**
+peak moves by 6.8%. **The memory of a young front's speed was chosen with `layer_stress` in view, the rows of a chosen
+grid with `shale`, and the share of a cell from which a pack seals its inlet with `jobs/frac_pack`.**
 
 The misses, and their likely causes:
 
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
-  advances, and then goes faster. Coarse cells leave it too thick, most of all after shut-in, when no sand makes it
-  good. Its bank is only two rows high. With three times the cells along each axis in the place of two, the length is
-  5% more again as `planar`, and 10% less as `elastic`. `shale` creeps too, and goes on lengthening with its rows.
-- `chun_slot`'s rows smear the top of its slurry, and that dusts the floor beyond the bank with a layer of grains.
-  With twice and four times the cells along each axis, its propped length is the same to 0.1%.
+  advances, and then goes faster. Coarse rows leave it too thick, most of all after shut-in, when no sand makes it good.
+  As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 321 and 324 m long at shut-in, but ends at 335,
+  353 and 371 m.
 
-`layer_stress` as `planar` is near the limit: its peak comes when it is not yet two columns long. With four times the
-rows, `hybrid_job` closes 3% sooner as `planar`, and 5% as `elastic`; as `planar` its conductivity is 8% higher.
-`jobs/frac_pack` screens out within 12 columns, and on grids 0.8 to 2.5 times as fine its area spans 11%. **The share of
-a cell from which a pack seals its inlet was chosen with it in view.**
+Some jobs pass by little, or by chance:
+
+- With its toughness changed by 2 or 4%, `slickwater` as `elastic` moves by 6 to 11% on the finer grid.
+- `shale` creeps too, and goes on lengthening with its rows. On half as many it has a screen-out.
+- `jobs/frac_pack` screens out within 12 columns, and on grids 1 to 3 times as fine its area spans 9%.
+- The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. Halving the cells and
-the step moves the length by up to 11% in the 12 jobs with up to twice the leak-off, and by under 5% in 9 of them. Of
-the other 12, five are 8 to 88% longer, and four screen out on the given grid only. Filtrate opens a tongue beyond a
-cake that is held, or lean fluid stretches a cake until it runs away; the cells set when. On the given grid, a whole
-cake that lets go can take 21% off the net pressure. As `elastic`, with three times the leak-off, the length falls by
-20%.
+the step moves the length by under 5% in all 12 jobs with up to twice the leak-off. Of the other 12, six are 6 to 72%
+longer, and four screen out on one grid only. Filtrate opens a tongue beyond a cake that is held, or lean fluid above
+the bank stretches a cake until it runs away; the cells set when. On the given grid, a whole cake that lets go can take
+20% off the net pressure.
 
 """
 
