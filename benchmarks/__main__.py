@@ -20,10 +20,10 @@ from .works import WORKS
 
 PARTS = {
     "linear solves": ("direct", "krylov", "multigrid", "network"),
-    "face laws and Newton's method": ("balance", "links", "faces", "pressure", "boundaries"),
+    "face laws and Newton's method": ("balance", "links", "faces", "pressure", "boundaries", "wedge", "newcake"),
     "closure look-up and mixing": ("slurry",),
     "widths and leak-off": ("columns", "contact", "elastic", "plane", "front", "given", "leakoff", "tip", "walls"),
-    "transport": ("routes", "proppant", "cake", "bed", "bedload", "fluids"),
+    "transport": ("routes", "proppant", "values", "cake", "travel", "bed", "bedload", "fluids"),
     "array operations, step control and frames": (),
 }
 
