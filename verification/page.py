@@ -53,11 +53,11 @@ The misses, and their likely causes:
   advances, and then goes faster. Coarse rows leave it too thick, most of all after shut-in, when no sand makes it good.
   As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 321 and 324 m long at shut-in, but ends at 335,
   353 and 371 m.
+- `shale` creeps too, and goes on lengthening with its rows. On 40 of them it has a screen-out.
 
 Some jobs pass by little, or by chance:
 
 - With its toughness changed by 2 or 4%, `slickwater` as `elastic` moves by 6 to 11% on the finer grid.
-- `shale` creeps too, and goes on lengthening with its rows. On half as many it has a screen-out.
 - `jobs/frac_pack` screens out within 12 columns, and on grids 1 to 3 times as fine its area spans 9%.
 - The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
