@@ -9,6 +9,7 @@ from ..arrays import Array
 SHEAR_RATE = 10.0  # 1/s. Consistencies are compared as stresses at this rate, which has one unit for every n.
 FULL = 0.98  # of the packing limit: a cell with this much proppant is a pack
 PACK = 0.5  # of a cell: cakes that fill so much are a part of any pack beside them
+CLEAN = 1e-9  # a share of a cell that counts as no proppant, so that what rounding leaves there decides nothing
 CROWDED = 0.8  # of a cell: cakes that fill more of it begin to close it on every side
 JAMMED = 1e-12  # a fluidity: slurry below it only filters
 

@@ -32,7 +32,7 @@ from .wedge import wedge_packs
 _MOST_PASSES = 60
 # The least share of the way from one linear solution to the next. The share is halved whenever the error is not the
 # least of late, which breaks the cycles that contact and yield can cause, and it grows again as the error falls.
-_LEAST_SHARE, _RECOVERY = 0.2, 1.5
+_LEAST_SHARE, _RECOVERY = 0.1, 1.5
 _FORGETTING = 1.5  # the factor by which that least error is let rise in each pass
 _SLIGHT = 0.1  # of the error: smaller fluxes meet a smoothed law, so that yielded zones do not flicker meanwhile
 _NEARBY = 0.7  # of the root of the tolerance: a tangent's error goes as the square of the move along it

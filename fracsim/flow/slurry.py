@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array, Record
 from ..core.facing import facing
-from ..core.flow import CROWDED, FULL, SHEAR_RATE
+from ..core.flow import CLEAN, CROWDED, FULL, SHEAR_RATE
 from ..core.materials import Materials
 from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
@@ -18,7 +18,6 @@ from ..jit import inner, kernel
 from ..physics import bridging, drag
 from ..physics.table import Tables, look_up
 
-_CLEAN = 1e-9  # a volume fraction that changes no flow
 _TRACE_FLUID = 1e-4  # a share of the fluid whose closure is not looked up
 _STILL = 1.5  # G·(d/w)² at which the mean speed of a Newtonian flow is Stokes's speed of a grain
 _LEAST_OPEN = 1e-6  # of a cell
@@ -77,7 +76,7 @@ def _divide(cell: Record, node: int, loose: float, bed: float, width: Array, mat
     """Divide a cell between its slurry and its packs, from its shares in cakes (`plug`), `loose` and `bed`."""
     limit = materials.packing_limit
     cakes = cell.plug[EAST] + cell.plug[NORTH] + cell.plug[WEST] + cell.plug[SOUTH]
-    if loose + bed + cakes >= FULL and bed + cakes > _CLEAN:
+    if loose + bed + cakes >= FULL and bed + cakes > CLEAN:
         cell.phi, cell.fullness = limit, min(loose + bed + cakes, 1.0)
         for way in range(4):
             cell.plug[way] = 0.0
@@ -113,7 +112,7 @@ def describe_sand(cells: Array, width: Array, sand: Sand, materials: Materials, 
             loose, bed, total = loose + sand.suspended[node, k], bed + sand.settled[node, k], total + amount
             mass += sand.suspended[node, k] * (grains[k].density - cell.density)
             surface += amount / grains[k].diameter
-        if total <= _CLEAN * width[node] or surface <= 0:
+        if total <= CLEAN * width[node] or surface <= 0:
             continue
         cell.diameter = total / surface  # Sauter's mean
         room = limit * max(width[node], cell.diameter)  # less than one layer of grains is no pack
@@ -122,7 +121,7 @@ def describe_sand(cells: Array, width: Array, sand: Sand, materials: Materials, 
                 cell.plug[way] += sand.cakes[node, way, k] / room
         _divide(cell, node, max(loose, 0.0) / room, bed / room, width, materials, mesh)
         cell.loose_fullness = min(cell.phi / limit, cell.fullness)
-        cell.buoyancy = materials.gravity * mass / loose if loose > _CLEAN * room else 0.0
+        cell.buoyancy = materials.gravity * mass / loose if loose > CLEAN * room else 0.0
         if cell.flow_index != last_n:  # for unit stresses, in units where d and the speed d·SHEAR_RATE are both 1
             last_n, (hindrance, threshold, resistance) = (
                 cell.flow_index,
@@ -139,10 +138,10 @@ def close_cells(cells: Array, drives: Array, mix: Array, tables: Tables) -> None
     for node in range(cells.size):
         cell, drive = cells[node], drives[node]
         n, upward, gradient, number = cell.flow_index, drive.z + drive.segregation_weight, 0.0, 0.0
-        if cell.phi > _CLEAN or cell.yield_stress > 0:
+        if cell.phi > CLEAN or cell.yield_stress > 0:
             gradient = np.sqrt(drive.x**2 + upward**2) + 1e-30
             number = 2 * cell.yield_stress / (gradient * cell.width + 1e-30)
-        if cell.phi <= _CLEAN:
+        if cell.phi <= CLEAN:
             cell.fluidity, cell.slurry_stress, cell.slurry_yield = 1.0, cell.stress, cell.yield_stress
             cell.segregation_weight = cell.slump = 0.0
             # For grains that arrive within the step: the dilute limit, in which φ goes as s^(−1/2).

@@ -20,23 +20,24 @@ from ..core.state import Sand
 from ..core.widths import Front, Tapers
 from ..jit import inner, kernel
 from ..physics import bridging
-from .wedge import PARALLEL, wedge_width
+from .wedge import PARALLEL, narrow_end, wedge_width
 
 _LEAST_GAP = 0.3  # cells from a cake to the front. That is a zone, whose walls leak before its middle has passed.
 _LEAST_SPEED = 1e-9  # m/s. At rest the ratio of two fluxes is its limit, and not 0/0.
+_TRACE = 1e-6  # of a cell. A crowded one has a `plug` on every face, and rounding must not make a cake of that.
 
 _bridging_width = inner(bridging.bridging_width)
 
 
 @inner
 def _travelling(sand: Sand, node: int, way: int, capacity: float) -> float:
-    """The share of the pack on a face that is a thin cake. A bed is none, and nor is a cell that is one with a pack."""
+    """The share of the pack on a face that is a thin cake. A bed is none. It fades as cakes come to fill the cell."""
     own = bed = cakes = 0.0
     for k in range(sand.settled.shape[1]):
         own, bed = own + sand.cakes[node, way, k], bed + sand.settled[node, k] * (way == SOUTH)
         for face in range(4):
             cakes += sand.cakes[node, face, k]
-    return own / (own + bed) * min(max((1 - cakes / capacity) / (1 - PACK), 0.0), 1.0) if own > 0 else 0.0
+    return max(own, 0.0) / (own + bed + _TRACE * capacity) * min(max((1 - cakes / capacity) / (1 - PACK), 0.0), 1.0)
 
 
 @inner
@@ -49,7 +50,7 @@ def _look_ahead(front: Front, node: int, way: int, mesh: Mesh) -> tuple[float, f
 
 
 @inner
-def gap_to_front(width: float, work: float, toughness: float, modulus: float) -> float:
+def _gap_to_front(width: float, work: float, toughness: float, modulus: float) -> float:
     """How far behind a front the walls have this width, if a step of pressure there does this work (Dugdale)."""
     return np.pi / 8 * (width * modulus / (toughness + np.sqrt(toughness**2 + modulus * work) + 1e-30)) ** 2
 
@@ -70,7 +71,7 @@ def scale_thin_cakes(
             other, bridges = beyond(node, way, mesh.stride), _bridging_width(cell.diameter, materials.bridging_ratio)
             if cell.plug[way] <= 0 or not mesh.real[other]:
                 continue
-            narrowest, at_face = max(cells[other].width, bridges) / cell.width, (cell.width + cells[other].width) / 2
+            narrowest, at_face = narrow_end(cell, cells[other], bridges), (cell.width + cells[other].width) / 2
             share = _travelling(sand, node, way, materials.packing_limit * cell.width)
             if narrowest >= PARALLEL or share == 0:
                 continue
@@ -78,7 +79,7 @@ def scale_thin_cakes(
             ahead, speed = _look_ahead(front, node, way, mesh)
             work = at_face * max(pressure[node] - pressure[other], 0.0)
             # A cake lags by no more than its cell. At a barrier it is nearer to the front than the toughness says.
-            gap = min(max(gap_to_front(bridges, work, front.toughness[index], front.modulus) / size, ahead - 1), ahead)
+            gap = min(max(_gap_to_front(bridges, work, front.toughness[index], front.modulus) / size, ahead - 1), ahead)
             middle = cell.plug[way] / 2
             width = cell.width * wedge_width(middle, narrowest, tapers[way % 2])
             true = _filtrate(front, index, width, size * (gap + middle), speed)

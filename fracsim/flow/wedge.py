@@ -9,12 +9,18 @@ given its length L and the cell's own width. Behind a planar front, `thincake` t
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Record
 from ..core.mesh import Mesh, beyond
 from ..core.widths import Tapers
 from ..jit import inner, kernel
 
 PARALLEL = 0.999  # a ratio of widths above which there is no wedge to speak of
+
+
+@inner
+def narrow_end(cell: Record, beyond_it: Record, bridges: float) -> float:
+    """The width at a pack's face, in widths of its cell. Its grains stop where it `bridges`, if not before."""
+    return max(beyond_it.width, bridges) / cell.width
 
 
 @inner
@@ -36,12 +42,12 @@ def wedged_length(share: float, narrowest: float, taper: float) -> float:
 
 @kernel
 def wedge_packs(cells: Array, tapers: Tapers, bridging: float, mesh: Mesh) -> None:
-    """Lengthen each `plug` that lies against a narrower cell. Grains stop at `bridging` diameters, if not before."""
+    """Lengthen each `plug` that lies against a narrower cell. Grains bridge at `bridging` diameters."""
     for node in range(cells.size):
         cell = cells[node]
         for way in range(4 if cell.diameter > 0 else 0):
             other = beyond(node, way, mesh.stride)
             if cell.plug[way] > 0 and other < cells.size and mesh.real[other]:
-                narrowest = max(cells[other].width, bridging * cell.diameter) / cell.width
+                narrowest = narrow_end(cell, cells[other], bridging * cell.diameter)
                 if narrowest < PARALLEL:
                     cell.plug[way] = wedged_length(cell.plug[way], narrowest, tapers[way % 2])

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, species_sum
+from ..core.flow import CLEAN
 from ..core.mesh import EAST, Mesh
 from ..core.widths import WET, Grip
 
@@ -16,7 +17,7 @@ def _width_at_cakes(cakes: Array, width: Array, mesh: Mesh) -> Array:
     the fracture for good. The walls have the mean of the two widths there. Within one height of the tip, that gain
     falls to nothing.
     """
-    ahead = np.flatnonzero(cakes[:, EAST]) // max(cakes.shape[2], 1) + mesh.stride
+    ahead = np.flatnonzero(species_sum(cakes[:, EAST]) > CLEAN * width) + mesh.stride
     if not ahead.size:
         return width
     wet, width = mesh.columns(width > WET), width.copy()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..core.flow import FULL, SHEAR_RATE
+from ..core.flow import CLEAN, FULL, SHEAR_RATE
 from ..core.materials import SPEED, Materials, settle
 from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
@@ -170,7 +170,8 @@ def slide(sand: Sand, sub: Substep, wake: Wake, materials: Materials, mesh: Mesh
     """
     tops, count = np.empty(sub.capacity.size, np.int64), 0
     for node in range(mesh.stride, sub.capacity.size - mesh.stride):
-        if total(sand.settled, node) > 0 and (_is_bank(sand, sub, node - 1) or not mesh.real[node - 1]):
+        has_bed = total(sand.settled, node) > CLEAN * sub.capacity[node]
+        if has_bed and (_is_bank(sand, sub, node - 1) or not mesh.real[node - 1]):
             tops[count], count = node, count + 1
     for way in (EAST, WEST):
         arrived = np.zeros((sub.capacity.size if count else 0, materials.grains.size))

@@ -10,7 +10,7 @@ A cake on the west face of the first column stands in the inlet, and is pressed 
 import numpy as np
 
 from ..arrays import Array, Record
-from ..core.flow import JAMMED
+from ..core.flow import CLEAN, JAMMED
 from ..core.materials import DEMAND, Materials, settle
 from ..core.mesh import EAST, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
@@ -164,7 +164,8 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
     screens, found = np.zeros(barred.size, SCREEN), 0
     for node in range(barred.size - stride - 1, stride, -1):
         near = barred[node] or barred[node - 1] or barred[node + 1] or barred[node - stride] or barred[node + stride]
-        if sub.capacity[node] <= 0 or not (near or sub.caked[node] + total(sand.settled, node) > 0):
+        packs = sub.caked[node] + total(sand.settled, node)
+        if sub.capacity[node] <= 0 or not (near or packs > CLEAN * sub.capacity[node]):
             continue
         screen, pressed, holding = screens[found], False, _holding_flux(sub.cells[node])
         screen.node = node
@@ -211,7 +212,8 @@ def _filtered(screen: Record, way: int, k: int, sand: Sand, sub: Substep, materi
         return 0.0
     flux = through(sub.slurry, node, way, mesh.stride)
     # The step's flow still enters a cell that a bed has just filled. It stands for the flow over that bed.
-    buried = sub.cells[other].fluidity >= JAMMED and total(sand.settled, other) > total(sand.suspended, other)
+    bed = total(sand.settled, other) - CLEAN * sub.capacity[other]
+    buried = sub.cells[other].fluidity >= JAMMED and bed > total(sand.suspended, other)
     if seals(sand, sub, node, way, materials, mesh) or (is_solid(sand, sub, other) and not buried):
         return flux
     return flux * max(1 - sub.passage[other, k] / ADMITS, 0.0)
@@ -223,8 +225,9 @@ def _arrived(at_face: float, mean: float) -> float:
 
     The cells smear it, and a trace at its foot would stop a tip early. So it counts from its middle on: the
     cell is then three quarters as rich as the one behind it, and the face two thirds as rich as the cell.
+    A cell that its cakes have swept clean has no front, whatever rounding has left in it.
     """
-    return min(max(3 * at_face / mean - 2, 0.0), 1.0) if mean > 0 else 1.0
+    return min(max(3 * at_face / mean - 2, 0.0), 1.0) if mean > CLEAN else 1.0
 
 
 @inner

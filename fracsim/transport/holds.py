@@ -10,7 +10,7 @@ from ..core.mesh import EAST, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner
 from ..physics.bridging import ADMITS
-from .routes import NO_GAP, Substep, is_full, seals, total
+from .routes import NO_GAP, Substep, has_cake, is_full, seals, total
 
 _WIDEST = 16.0  # diameters. The share PACK is measured at no more than this width, or inflation would part a pack.
 _NOMINAL = 8.0  # diameters: the width at which a pack's thickness is measured. Its cell's would go with the grid.
@@ -152,7 +152,7 @@ def _is_outside(sand: Sand, sub: Substep, node: int, opening: int, materials: Ma
     for way in range(4):
         other = beyond(node, way, mesh.stride)
         faced |= _is_cell(sub, other, mesh) and seals(sand, sub, other, (way + 2) % 4, materials, mesh)
-    return not faced and sub.caked[node] <= 0 if sub.openings[node] == opening else faced
+    return not (faced or has_cake(sub, node)) if sub.openings[node] == opening else faced
 
 
 @inner

@@ -108,7 +108,7 @@ def limit_amounts(moved: Array, suspended: Array, most: Array, mesh: Mesh) -> No
 
     A cut upsets only the cells next to it, which are then visited again, in sweeps that alternate so that
     a cut runs up a chain of full cells at once. Where cuts go round and round, a cell stops counting on
-    what passes through it, and that ends the search.
+    what passes through it, and that ends the search. Nothing passes through one that its packs fill.
     """
     size, stride = most.size, mesh.stride
     visits, waiting = np.zeros(size, np.int32), mesh.real[:size].copy()
@@ -120,7 +120,7 @@ def limit_amounts(moved: Array, suspended: Array, most: Array, mesh: Mesh) -> No
             if not waiting[node]:
                 continue
             waiting[node], cut = False, False
-            trust = 1.0 if visits[node] < _STRICT_AFTER else 0.0
+            trust = 1.0 if visits[node] < _STRICT_AFTER and most[node] > 0 else 0.0
             held = gained = given = 0.0
             for k in range(suspended.shape[1]):
                 east, west = moved[node, EAST, k], moved[node - stride, EAST, k]

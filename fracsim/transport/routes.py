@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..core.flow import FULL
+from ..core.flow import CLEAN, FULL
 from ..core.materials import DEMAND, Materials, settle
 from ..core.mesh import EAST, NORTH, Mesh
 from ..core.state import Sand
@@ -21,7 +21,6 @@ _THIN = 0.2  # of the greatest width. Thinner cells are flushed implicitly, and 
 _LEAST_OPEN = 0.5  # nor does the gap over a bed, where it is less than this share of the cell
 _FLUID_CONTRAST = 0.1  # a change of fluid counts as this change of φ
 _SLIGHT_CONTRAST = 1e-5  # of φ: fronts below this size count for less
-_CLEAN = 1e-9  # a volume fraction
 
 
 class Rates(NamedTuple):
@@ -74,6 +73,12 @@ def room(sand: Sand, sub: Substep, node: int) -> float:
 @inner
 def is_full(sand: Sand, sub: Substep, node: int) -> bool:
     return room(sand, sub, node) <= (1 - FULL) * sub.capacity[node]
+
+
+@inner
+def has_cake(sub: Substep, node: int) -> bool:
+    """Whether a cell has more of one than rounding leaves when it moves on."""
+    return sub.caked[node] > CLEAN * sub.capacity[node]
 
 
 @inner
@@ -149,7 +154,7 @@ def crossing_rates(routes: Array, cells: Array, mix: Array, pumped: float, mater
         cell, sinking = cells[node], 0.0
         if cell.width <= 0:
             continue
-        if _CLEAN < cell.phi < FULL * materials.packing_limit or (contrast[node] > _CLEAN and cell.phi < _CLEAN):
+        if CLEAN < cell.phi < FULL * materials.packing_limit or (contrast[node] > CLEAN and cell.phi < CLEAN):
             for k in range(materials.grains.size):
                 sinking = max(sinking, abs(settle(materials.settling, mix, node, k, 0.0, DEMAND)) / mesh.dz)
         share = cell.open_x * cell.open_z

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array, species_sum
 from ..case.pump import Pumped
-from ..core.flow import Flow, InletBlocked
+from ..core.flow import CLEAN, Flow, InletBlocked
 from ..core.materials import Materials
 from ..core.mesh import EAST, NORTH, Mesh
 from ..core.state import Sand, State
@@ -20,7 +20,6 @@ from .values import face_values
 
 _COURANT = 0.9
 _MOST_SUBSTEPS = 24  # for the sake of advection. Cells that are faster still are flushed implicitly.
-_ROUNDED_GAP = 1e-9  # of the width. Where packs leave less, the slurry's φ would be the ratio of two rounding errors.
 
 
 class Moved(NamedTuple):
@@ -96,14 +95,15 @@ class Transport:
         """One sub-step, which starts with this `width`."""
         mesh, materials, limit = self._mesh, self._materials, self._materials.packing_limit
         packs = sub.caked + species_sum(sand.settled[: width.size])
-        gap = width - packs / limit
-        gap[gap < _ROUNDED_GAP * width] = 0.0
+        gap, most, rounding = width - packs / limit, sub.capacity - packs, CLEAN * width
+        gap[gap < rounding] = 0.0  # or the slurry's φ would be the ratio of two rounding errors
+        most[most < rounding] = 0.0
         values = face_values(sand.suspended, gap, sub, self._well, materials, mesh)
         moved = proppant.face_amounts(values, sub, materials, mesh)
         cake.seal(moved, screens, sand, sub, materials, mesh)
-        proppant.limit_amounts(moved, sand.suspended, sub.capacity - packs, mesh)
+        proppant.limit_amounts(moved, sand.suspended, most, mesh)
         if self._well.any():
-            self._share_out(moved, sand.suspended, sub.capacity - packs, sub.slurry[mesh.well, EAST])
+            self._share_out(moved, sand.suspended, most, sub.slurry[mesh.well, EAST])
         proppant.apply_amounts(moved, sand.suspended, mesh, sub.crossed, outflow)
         cake.grow_at_inlets(moved[mesh.well, EAST], sand, sub, mesh.stride)
         cake.grow(screens, values, sand, sub, materials, mesh)

@@ -4,13 +4,14 @@ import numpy as np
 
 from ..arrays import Array
 from ..core.facing import facing
+from ..core.flow import CLEAN
 from ..core.materials import Materials
 from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner, kernel
 from .cake import at_inlet, face_owner, lay, through
 from .holds import admits, is_free, is_pack, is_solid, resting_faces
-from .routes import NO_GAP, Substep, room, seals, total
+from .routes import NO_GAP, Substep, has_cake, room, seals, total
 
 
 @inner
@@ -106,7 +107,7 @@ def _add_feeds(feeding: Array, screens: Array, sub: Substep, materials: Material
     beside it as well, and the pack's edge would grow teeth.
     """
     for screen in screens:
-        for way in range(4 if sub.caked[screen.node] > 0 else 0):
+        for way in range(4 if has_cake(sub, screen.node) else 0):
             if not at_inlet(screen.node, way, mesh.stride):
                 flowing = materials.packing_limit * through(sub.slurry, screen.node, way, mesh.stride)
                 feeding[beyond(screen.node, way, mesh.stride)] += max(flowing, 0.0)
@@ -127,7 +128,7 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
     feeding = np.zeros(sub.slurry.shape[0] + mesh.stride)
     _add_feeds(feeding, screens[: screens.size * pumping], sub, materials, mesh)
     for index, screen in enumerate(screens):
-        for way in range(4 if sub.caked[screen.node] > 0 else 0):
+        for way in range(4 if has_cake(sub, screen.node) else 0):
             node, inlet = screen.node, at_inlet(screen.node, way, mesh.stride)
             cake, target = sand.cakes[node, way], node if inlet else beyond(node, way, mesh.stride)
             flowing = materials.packing_limit * through(sub.slurry, node, way, mesh.stride)
@@ -144,7 +145,7 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
                 if is_pack(sub, node, materials):
                     _gather(sand, sub, node, way, flowing, materials, mesh)
             held = total(sand.cakes[node], way)
-            if held <= 0:
+            if held <= CLEAN * sub.capacity[node]:
                 continue
             if is_free(sand, sub, node, way, materials, mesh):
                 amount, travelled[index, way] = held, min(held, space) * (not inlet)
