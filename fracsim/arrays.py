@@ -19,7 +19,7 @@ def copy_records(records: Array) -> Array:
 
 def species_sum(amounts: Array) -> Array:
     """The sums of [node, species] at each node. numpy's own is slow along so short an axis."""
-    return sum(amounts.T, np.zeros(len(amounts)))
+    return sum(amounts.T[1:], amounts[:, 0].copy()) if amounts.size else np.zeros(len(amounts))
 
 
 def keep_freed_memory() -> None:

@@ -49,8 +49,7 @@ class Pump:
 
     def _within(self, index: Array, time: Array) -> tuple[Array, Array]:
         """Rate and volume fraction at times within the given segments."""
-        segments = self.segments[index]
-        start = np.where(index > 0, self.segments["end"][index - 1], 0.0)
+        segments, start = self.segments.take(index), self._edges[index]
         progress = (time - start) / (segments["end"] - start)
         rate, fraction = segments["rate"].T, segments["fraction"].T
         return rate[0] + progress * (rate[1] - rate[0]), fraction[0] + progress * (fraction[1] - fraction[0])
@@ -83,7 +82,7 @@ class Pump:
     def between(self, start: float, end: float) -> Pumped:
         """The exact volumes pumped between two times."""
         index = np.arange(self._index(start, "after"), self._index(end, "before") + 1)
-        segments = self.segments[index]
+        segments = self.segments.take(index)
         edges = np.concatenate([[start], segments["end"][:-1], [end]])[: index.size + 1]
         slurry, solid = self._volumes(index, edges[:-1], edges[1:])
         return Pumped(

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, species_sum
+from ..jit import kernel
 from .history import History
 from .mesh import Mesh
 
@@ -20,6 +21,21 @@ class Sand(NamedTuple):
     suspended: Array  # [node, proppant]
     settled: Array  # [node, proppant]: the bed
     cakes: Array  # [node, way, proppant]: packed against each of its faces
+
+
+@kernel
+def columns_crossed(shares: Array, columns: int) -> float:
+    """How many of the grid's `columns` a front has crossed in its longest row, from its share of each node."""
+    stride = shares.size // (columns + 2)
+    most, crossed = np.zeros(stride), np.zeros(stride)
+    for column in range(columns, 0, -1):
+        for row, share in enumerate(shares[column * stride : (column + 1) * stride]):
+            most[row] = max(most[row], share)
+            crossed[row] += most[row]
+    longest = 0.0
+    for row in range(1, stride - 1):
+        longest = max(longest, crossed[row])
+    return longest
 
 
 @dataclass(frozen=True)
@@ -49,6 +65,14 @@ class Footprint:
     def wetted(self) -> Array:
         """The share of a cell's walls that fluid has reached."""
         return self.exposure + self.entered * (1 - self.exposure)
+
+    @cached_property
+    def broken_columns(self) -> float:
+        return columns_crossed(self.exposure, self.crossed.size)
+
+    @cached_property
+    def wetted_columns(self) -> float:
+        return columns_crossed(self.wetted, self.crossed.size)
 
 
 @dataclass(frozen=True)

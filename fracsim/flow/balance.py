@@ -48,12 +48,12 @@ def describe_unknowns(unknowns: Array, volumes: Volumes, conductances: Array) ->
 
 
 @kernel
-def volume_residual(unknowns: Array, volumes: Volumes, links: Array) -> Array:
+def volume_residual(unknowns: Array, volumes: Volumes, links: Array, flux: Array) -> Array:
     """source − ∇·q − (width + leak − content)/dt: the volume rate that each unknown fails to place."""
     residual = np.zeros(unknowns.size)
-    for link in links:
-        residual[link.low] -= link.flux
-        residual[link.high] += link.flux
+    for index, link in enumerate(links):
+        residual[link.low] -= flux[index]
+        residual[link.high] += flux[index]
     for i in range(1, unknowns.size - 1):
         held = volumes.floor[i - 1] + unknowns[i].opening + unknowns[i].leak
         residual[i] += volumes.scale * (volumes.content[i - 1] - held)

@@ -7,7 +7,7 @@ from ..case.profile import well_height
 from ..case.resolve import overlap
 from ..case.schema import Keys
 from ..core.flow import JAMMED, PACK, SHEAR_RATE, Injection
-from ..core.mesh import EAST, NORTH, WEST, Mesh
+from ..core.mesh import EAST, NORTH, SOUTH, Mesh
 from ..core.state import State
 
 _NEARLY_JAMMED = 1e-7  # a fluidity
@@ -52,11 +52,13 @@ class Boundaries:
         A pack has reached an inlet once it covers the middle of its cell. That cell need never jam, since it widens as
         it fills. Its inlet would go on to pump filtrate into the pack, and hollow it out.
         """
-        mesh, first = self._mesh, self._mesh.stride + np.arange(1, self._mesh.nz + 1)
-        cakes = np.delete(state.sand.cakes[first], WEST, axis=1).sum(axis=(1, 2))  # but for the inlet's own
+        if not step.sandy:
+            return np.zeros_like(state.sealed)
+        mesh, first = self._mesh, slice(self._mesh.stride + 1, 2 * self._mesh.stride - 1)
+        cakes = state.sand.cakes[first, [EAST, NORTH, SOUTH]].sum(axis=(1, 2))  # but for the inlet's own
         covered = cakes > PACK * self._keys.physics.suspension.packing_limit * state.width[first]
         sealed = state.sealed | covered | (cells["fluidity"][first] < JAMMED)
-        return (sealed if mesh.span[mesh.well, EAST] @ ~sealed > 0 else state.sealed) & step.sandy
+        return sealed if mesh.span[mesh.well, EAST] @ ~sealed > 0 else state.sealed
 
     def set_well(self, pressure: Array, weight: float) -> None:
         """Set the inlets' pressures, less the well's. Its slurry has this weight above the first fluid's."""

@@ -170,8 +170,8 @@ def _take_tangent(link: Record, face: Record, drop: float, nodes: Nodes, accurac
 
 
 @kernel
-def linearise_links(links: Array, faces: Array, nodes: Nodes, accuracy: Accuracy) -> tuple[float, int]:
-    """Linearise each face's law. Returns the sum of the squared changes of flux that this makes, and the worst link.
+def linearise_links(links: Array, faces: Array, nodes: Nodes, accuracy: Accuracy) -> tuple[Array, float, int]:
+    """Linearise each face's law. Returns the fluxes, the sum of their squared changes, and the worst link.
 
     After the first pass most faces hardly move, and those keep their tangents. That is judged by what is slight in this
     pass: by the measure of one that overshot, any tangent would do for good.
@@ -187,7 +187,7 @@ def linearise_links(links: Array, faces: Array, nodes: Nodes, accuracy: Accuracy
         link = links[index]
         set_width(faces[link.node, link.side], widths[index, 0])
         _take_tangent(link, faces[link.node, link.side], _drop(link, nodes.pressure), nodes, accuracy)
-    squares, largest, worst = 0.0, -1.0, 0
+    flux, squares, largest, worst = np.empty(links.size), 0.0, -1.0, 0
     for index in range(links.size):
         link = links[index]
         width, low_slope, high_slope = widths[index, 0], widths[index, 1], widths[index, 2]
@@ -200,11 +200,11 @@ def linearise_links(links: Array, faces: Array, nodes: Nodes, accuracy: Accuracy
         low, high = link.widening * low_slope * (a > 0), link.widening * high_slope * (b > 0)
         link.low_widening = -most / a if low * a < -most else low
         link.high_widening = most / b if high * b > most else high
-        change = (link.flux - solved) ** 2
+        flux[index], change = link.flux, (link.flux - solved) ** 2
         squares += change
         if not change <= largest:
             largest, worst = change, index
-    return squares, worst
+    return flux, squares, worst
 
 
 @kernel

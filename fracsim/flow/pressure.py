@@ -37,7 +37,7 @@ _FORGETTING = 1.5  # the factor by which that least error is let rise in each pa
 _SLIGHT = 0.1  # of the error: smaller fluxes meet a smoothed law, so that yielded zones do not flicker meanwhile
 _NEARBY = 0.7  # of the root of the tolerance: a tangent's error goes as the square of the move along it
 _CELL_TOLERANCE = 5.0  # for the worst cell, over that for the root mean squares
-_LINEAR_TOLERANCE = 0.3  # of what the step is allowed
+_LINEAR_TOLERANCE = 0.6  # of what the step is allowed
 _BALANCED = 1e-11  # of the volume that the job has handled
 _ROUNDING = 1e-14  # of a pack's width: a scaled width that just rests on it can come out so much less
 _SOFTNESS = 1e-17  # 1/Pa: damps the change of pressure in a pocket that nothing else holds
@@ -135,7 +135,7 @@ class _Newton:
         count, misfit = np.sqrt(max(links.size, 1)), self._storage.misfit[1:-1]
         typical = float(np.sqrt(flux @ flux) / count + self._idle + 1e-300)
         accuracy = Accuracy(typical, self._slight * typical, _NEARBY * np.sqrt(self._tolerance))
-        squares, worst = linearise_links(links, self._faces, self._nodes, accuracy)
+        self._fluxes, squares, worst = linearise_links(links, self._faces, self._nodes, accuracy)
         of_flux, of_stress = np.sqrt(squares) / (count * typical), np.sqrt(misfit @ misfit) / self._stress_norm
         if of_flux <= of_stress:
             return of_stress, walls.nodes[np.abs(misfit).argmax()]
@@ -149,7 +149,7 @@ class _Newton:
             storage.per_pressure[self._anchor] += links["conductance"].max(initial=0) + self._volumes.scale
         network = Network(links, storage, walls.nodes, self._mesh, _LINEAR_TOLERANCE * self._unbalanced)
         tolerance = _LINEAR_TOLERANCE * self._tolerance * self._stress_norm
-        unplaced = volume_residual(self._unknowns, self._volumes, links)
+        unplaced = volume_residual(self._unknowns, self._volumes, links, self._fluxes)
         pressure, width = network.solve(unplaced, walls.coupling, tolerance)
         if scaled:  # change the factor so that the anchor's pressure stays, and it takes nothing
             assert walls.width_per_factor is not None
@@ -159,12 +159,12 @@ class _Newton:
             pressure, width = pressure + factor * per_factor, factor * shape
         return pressure, width
 
-    def _is_admissible(self) -> bool:
-        """Whether the linear solution could be kept: it crushes no pack, sends nothing up the well, and balances."""
+    def _is_admissible(self, linear: Array, flux: Array) -> bool:
+        """Whether a linear solution could be kept: it crushes no pack, sends nothing up the well, and balances."""
         return bool(
-            (self._cells["opening"] >= -_ROUNDING * self._walls.floor).all()
-            and (self._links["flux"][self._inlets] >= 0).all()
-            and np.abs(volume_residual(self._unknowns, self._volumes, self._links)).sum() <= self._unbalanced
+            (linear["opening"][1:-1] >= -_ROUNDING * self._walls.floor).all()
+            and (flux[self._inlets] >= 0).all()
+            and np.abs(volume_residual(linear, self._volumes, self._links, flux)).sum() <= self._unbalanced
         )
 
     def _move_to_laws(self, linear: Array, flux: Array, conductances: Array) -> tuple[float, int]:
@@ -188,9 +188,9 @@ class _Newton:
                 self._links["flux"] = flux = flux + (1 - share) * (last - flux)
                 for name in ("pressure", "opening", "leak"):
                     self._unknowns[name] += (1 - share) * (linear[name] - self._unknowns[name])
-            linear, admissible = copy_records(self._unknowns), self._is_admissible()
+            linear = copy_records(self._unknowns)
             error, node = self._move_to_laws(linear, flux, conductances)
-            if admissible and error <= self._tolerance:
+            if error <= self._tolerance and self._is_admissible(linear, flux):
                 finish_faces(self._links, self._faces, self._nodes, flux)
                 return linear, solves
             self._slight = max(self._tolerance, _SLIGHT * min(error, 1.0))

@@ -59,6 +59,18 @@ def _scatter(box: Array, at: Array, values: Array) -> None:
 
 
 @kernel
+def _still_filling(box: Array, holding: Array, softening: float) -> Array:
+    """The `softening` of each column whose widths have not yet eased all its `holding`."""
+    filling = np.zeros(holding.size)
+    for i in range(holding.size):
+        left = holding[i]
+        for k in range(box.shape[1] if left > 0 else 0):
+            left -= softening * box[i, k]
+        filling[i] = softening * (left > 0)
+    return filling
+
+
+@kernel
 def _gather(stress: Array, box: Array, holding: Array, filling: Array, at: Array) -> Array:
     """The stress on the live cells. A column that is `filling` adds its `holding`, less that times its widths."""
     for i in range(filling.size):
@@ -98,6 +110,7 @@ class Columns:
         per_pressure = inflated / live.modulus
         ahead = np.arange(count) - self._crossed.sum() - 0.5
         self._holding = pressure * (1 + _STAGGER * ahead) * (self._crossed[:count] < 1)
+        self._no_holding = np.zeros(count)
         self._softening = (1 - 2 * _STAGGER) / per_pressure.sum()
         self._filling = self._softening * (self._holding > 0)
         viscous = _filled_widths(mesh.cells(state.width)[:count].copy(), live.seed)[columns, rows]
@@ -109,13 +122,12 @@ class Columns:
 
     def stress(self, width: Array) -> Array:
         box = self._boxed(width)
-        eased = np.maximum(self._softening * (box @ np.ones(box.shape[1])), 0)
-        self._filling = self._softening * (self._holding > eased)
+        self._filling = _still_filling(box, self._holding, self._softening)
         return _gather(box @ self._matrix, box, self._holding, self._filling, self._at) + self._edge * width
 
     def coupling(self, change: Array) -> Array:
         box = self._boxed(change)
-        return _gather(box @ self._others, box, 0 * self._holding, self._filling, self._at)
+        return _gather(box @ self._others, box, self._no_holding, self._filling, self._at)
 
     def crossed(self, width: Array) -> Array:
         sums, crossed = self._boxed(width).sum(axis=1), self._crossed.copy()

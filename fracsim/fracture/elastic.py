@@ -11,7 +11,6 @@ from ..core.mesh import Mesh
 from ..core.state import State
 from ..core.widths import Grip, PhysicalStop
 from ..jit import kernel
-from . import front
 from .columns import Columns
 from .grip import grip
 from .plane import Plane
@@ -75,28 +74,24 @@ class ElasticWidths:
         # t = filling + 2·leaking·√t
         return float((leaking + np.sqrt(leaking**2 + filling)) ** 2)
 
-    def _reach(self, state: State) -> float:
-        """How many columns the tip has crossed."""
-        return float(front.reach(self.mesh.cells(state.footprint.exposure)).max())
-
     def _most_leap(self, state: State) -> int:
         """The whole columns that the tip may cross in the next step, or 0 if it is not to leap."""
         if self._elasticity is not Columns or state.solids.any() or state.leaked.sum() > _LEAKY * state.width.sum():
             return 0
-        return min(int(_LEAP_SHARE * self._scale * self._reach(state)), _MOST_LEAP)
+        return min(int(_LEAP_SHARE * self._scale * state.footprint.broken_columns), _MOST_LEAP)
 
     def begin(self, state: State, step: Injection, floor: Array) -> ElasticWalls:
         return ElasticWalls(self.rock, self._elasticity, state, step, floor, self._most_leap(state) * (step.rate > 0))
 
     def grip(self, state: State, width: Array) -> Grip:
-        return grip(state.sand.cakes, width, self.mesh.dx * self._reach(state), self.mesh)
+        return grip(state.sand.cakes, width, self.mesh.dx * state.footprint.broken_columns, self.mesh)
 
     def change(self, before: State, after: State) -> float:
         if not before.width.any():
             return 0.0
         widest = max(before.width.max(), after.width.max(), after.footprint.seed)
         change, local = _width_changes(before.width, after.width, _THIN * widest, self.mesh.stride)
-        start, end, leap = self._reach(before), self._reach(after), self._most_leap(before)
+        start, end, leap = before.footprint.broken_columns, after.footprint.broken_columns, self._most_leap(before)
         tip = np.s_[int((1 - _AHEAD) * start) :]
         clean = self.mesh.cells(before.solids)[tip].sum() <= _CLEAN * self.mesh.cells(before.width)[tip].sum()
         travel, front_change = self._clean_limits if clean else self._sandy_limits
@@ -110,8 +105,7 @@ class ElasticWidths:
         )
 
     def check(self, state: State) -> None:
-        exposure = self.mesh.cells(state.footprint.exposure)
-        if exposure[-1].any() and self._reach(state) >= self.mesh.nx - 0.5:
+        if state.footprint.broken_columns >= self.mesh.nx - 0.5:
             raise PhysicalStop("the fracture reached the far end of the grid; lengthen the grid (grid.length)")
 
 

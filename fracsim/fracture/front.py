@@ -1,4 +1,4 @@
-"""The fracture's front: where it is, which way it faces, and how fast it moves.
+"""The fracture's front: which way it faces, and how fast it moves.
 
 Arrays are [column, row]. All is read from the exposure, which falls from 1 to 0 over the few cells of the front.
 """
@@ -61,23 +61,3 @@ def follow_speed(speed: Array, before: Array, after: Array, dt: float, columns: 
     travel = np.divide(dt * np.maximum(speed, now) * length, crossed, out=np.zeros_like(speed), where=near)
     memory = min(_SPEED_MEMORY, _YOUNG_MEMORY * max(columns, 1))
     return np.where(speed > 0, now + (speed - now) * np.exp(-travel / memory), now)
-
-
-def extent(wetted: Array, mesh: Mesh) -> dict[str, float]:
-    """The size of one wing, by the names in the output."""
-    return {
-        "half_length": mesh.dx * float(reach(wetted).max()),
-        "fracture_height": mesh.dz * float(wetted[0].sum()),
-        "created_area": mesh.area * float(wetted.sum()),
-    }
-
-
-@kernel
-def reach(exposure: Array) -> Array:
-    """How many columns the front has crossed in each row."""
-    most, crossed = np.zeros(exposure.shape[1]), np.zeros(exposure.shape[1])
-    for i in range(exposure.shape[0] - 1, -1, -1):
-        for k in range(exposure.shape[1]):
-            most[k] = max(most[k], exposure[i, k])
-            crossed[k] += most[k]
-    return crossed

@@ -60,6 +60,7 @@ class Rock:
         rock, self.mesh, self.fluids = profile(keys), mesh, list(keys.fluids.values())
         self.inlets, self.leaky = mesh.span[mesh.well, EAST] > 0, LeakyRock(keys, mesh)
         self.toughness, self._compliance = rock.rows("toughness", mesh.nz), rock.rows("compliance", mesh.nz)
+        self._layered = bool(np.ptp(self._compliance))
         self.dry_pressure, level = rock.rows("shown_pore_pressure", mesh.nz), rock.rows("stress", mesh.nz)
         self.datum = keys.rock.stress or float(level[self.inlets].min())
         self._tilt = self.fluids[0].density * keys.physics.gravity - (keys.rock.stress_gradient or 0)
@@ -74,7 +75,7 @@ class Rock:
     def modulus(self, exposure: Array | None = None) -> float:
         """E' for the whole fracture: its harmonic mean over the area that has opened, or at first over the inlets."""
         weights = 1e-9 * self.perforated
-        if exposure is not None and np.ptp(self._compliance):
+        if exposure is not None and self._layered:
             weights += self.mesh.cells(exposure).sum(axis=0)
         return float(weights.sum() / (weights @ self._compliance))
 

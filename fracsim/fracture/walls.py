@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..core.flow import Flow, Injection
-from ..core.state import Footprint, State
+from ..core.state import Footprint, State, columns_crossed
 from ..core.widths import WET, Front, Tapers
 from ..physics.leakoff import pressure_share
 from ..physics.tip import TipRock, apparent_toughness
@@ -160,7 +160,7 @@ class ElasticWalls:
             withheld[nodes] += self._law.withheld(self._dt, uncovered[nodes], leak)
         starved, pressure = past.starved + self._dt * (past.wetted > 0), past.last_pressure.copy()
         contact.remember(self._walls, nodes, opening, flow.pressure, leak, self._dt, starved, pressure)
-        start, end = (front.reach(self._rock.mesh.cells(field)).max() for field in (past.exposure, exposure))
+        start, end = past.broken_columns, columns_crossed(exposure, self._rock.mesh.nx)
         return Footprint(
             exposure,
             entered,
@@ -171,7 +171,7 @@ class ElasticWalls:
             across,
             growth=(flow.width - self._state.width) / self._dt,
             crossed=self._elasticity.crossed(flow.width[nodes]),
-            crossing=_PACE_MEMORY * past.crossing + (1 - _PACE_MEMORY) * float(end - start) / self._dt,
+            crossing=_PACE_MEMORY * past.crossing + (1 - _PACE_MEMORY) * (end - start) / self._dt,
             largest=max(past.largest, float(flow.width.sum())),
             seed=self._live.seed,
         )

@@ -41,4 +41,4 @@ def warnings(keys: Keys, history: History) -> list[str]:
 def at_far_end(simulation: Simulation, state: State) -> bool:
     """Whether a growing fracture is in the last column."""
     mesh = simulation.mesh
-    return simulation.elastic and simulation.extent(state)["half_length"] > (mesh.nx - 1) * mesh.dx
+    return simulation.elastic and simulation.half_length(state) > (mesh.nx - 1) * mesh.dx

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
+from ..case.pump import Pumped
 from ..core.history import History
 from ..core.mesh import EAST, WEST
 from ..core.state import State
@@ -44,7 +45,7 @@ def _in_start_up(simulation: Simulation, before: State, after: State) -> bool:
 
 def is_starting_up(simulation: Simulation, before: State, after: State) -> bool:
     """Whether a step's pressure is that of a fracture that has only begun, which has no bound as the cells shrink."""
-    unresolved = simulation.extent(after)["half_length"] < _RESOLVED * simulation.mesh.dx
+    unresolved = simulation.half_length(after) < _RESOLVED * simulation.mesh.dx
     if not simulation.elastic and before.injected.any():  # given widths that open again are long, but hardly wide
         unresolved |= _reopens(simulation, before) or before.history.opened_at != before.history.first_pumped_at
     return _in_start_up(simulation, before, after) and (unresolved or after.well_pressure < before.well_pressure)
@@ -113,7 +114,7 @@ def _stopped_at(simulation: Simulation, state: State) -> tuple[float, float] | N
 
 
 def _note_screen_out(simulation: Simulation, state: State, place: tuple[float, float], time: float | None) -> None:
-    history, length = state.history, simulation.extent(state)["half_length"]
+    history, length = state.history, simulation.half_length(state)
     history.screen_out_time = time or state.time
     history.screen_out_x, history.screen_out_z = place
     history.at_well = place[0] <= min(0.5 * length, max(_NEAR_WELL * length, 2 * simulation.mesh.dx))
@@ -136,7 +137,7 @@ def _lag(history: History, state: State, length: float) -> float:
 
 def _follow_growth(simulation: Simulation, before: State, after: State, length: float) -> None:
     """Keep the power of the volume as which the tip lengthens, until cakes screen it."""
-    history, was = after.history, simulation.extent(before)["half_length"]
+    history, was = after.history, simulation.half_length(before)
     if history.screened_length is None and was > 0:
         pumped = np.log(after.injected.sum() / before.injected.sum())
         history.growth_power += float((np.log(length / was) - history.growth_power * pumped) / max(_TREND, pumped))
@@ -164,7 +165,7 @@ def _watch_tip(simulation: Simulation, before: State, after: State, length: floa
     if free or not history.best_length or (lag <= 0 and not at_inlets):
         history.best_time, history.best_length, history.best_volume = after.time, length, float(after.injected.sum())
     elif place and lag > _STALL:
-        lags = [_lag(history, before, simulation.extent(before)["half_length"]), lag]
+        lags = [_lag(history, before, simulation.half_length(before)), lag]
         time = float(np.interp(_STALL, lags, [before.time, after.time]))
         _note_screen_out(simulation, after, place, history.best_time if at_inlets or history.creeps else time)
 
@@ -211,8 +212,9 @@ def observe(simulation: Simulation, before: State, after: State) -> None:
     )
     history.closure_time, history.held_at_shut_in, history.time_to_drain = None, None, None
     _watch_pressure(simulation, before, after)
-    length = simulation.extent(after)["half_length"]
-    validity.tally(simulation, after, simulation.pumped(before, after.time), after.time - before.time, length)
+    length = simulation.half_length(after)
+    kinds = simulation.materials.fluids.size
+    validity.tally(simulation, after, Pumped(pumped[:kinds], pumped[kinds:]), after.time - before.time, length)
     if simulation.elastic and after.solids.any() and length > 0:
         _watch_tip(simulation, before, after, length)
     if simulation.elastic:

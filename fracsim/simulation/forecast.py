@@ -114,7 +114,7 @@ def _trial(case: Case, signals: Signals) -> tuple[Forecast, bool]:
         if history.shut_in_time == state.time and advancing and column.any():
             width = float(column @ column / column.sum())
             channel = Channel(mesh.dz * float(column.sum()) / width, width)
-        length = simulation.extent(state)["half_length"]
+        length = simulation.half_length(state)
         stopped_at = last_pumping if history.pump_stop_time is None else history.pump_stop_time
         if length > (1 + _STILL) * grown_to or state.time <= stopped_at:
             grown_to, grown_at = length, state.time

@@ -17,7 +17,6 @@ from ..errors import RunError
 from ..flow.boundaries import Boundaries
 from ..flow.pressure import PressureSolver
 from ..flow.slurry import mix_fluids
-from ..fracture import front
 from ..transport.breaking import Breaking
 from ..transport.step import Transport
 from ..well.hydraulics import Hydraulics, Losses
@@ -119,9 +118,17 @@ class Simulation:
         """The true pressure in the well, at the inlets' mid-height."""
         return float(state.well_pressure + self.offset(state, self.boundaries.well_height))
 
+    def half_length(self, state: State) -> float:
+        return self.mesh.dx * state.footprint.wetted_columns
+
     def extent(self, state: State) -> dict[str, float]:
         """The size of one wing, by the names in the output."""
-        return front.extent(self.mesh.cells(state.footprint.wetted), self.mesh)
+        wetted = self.mesh.cells(state.footprint.wetted)
+        return {
+            "half_length": self.half_length(state),
+            "fracture_height": self.mesh.dz * float(wetted[0].sum()),
+            "created_area": self.mesh.area * float(wetted.sum()),
+        }
 
     def pumped(self, state: State, end: float) -> Pumped:
         """What goes into one wing between this state and the time `end`."""
@@ -136,7 +143,7 @@ class Simulation:
             mass = pumped.fluids @ fluids["density"] + pumped.proppants @ self.materials.grains["density"]
             weight = (mass / pumped.slurry - fluids["density"][0]) * self.materials.gravity
             factors = [fluid.leakoff_factor for fluid in self.case.keys.fluids.values()]
-            factor = float(np.average(factors, weights=pumped.fluids))
+            factor = float(pumped.fluids @ factors / pumped.fluids.sum())
         return Injection(dt, pumped.slurry / dt, weight, bool(pumped.proppants.any()), factor)
 
     def pump_clock(self, state: State) -> float:
@@ -181,7 +188,8 @@ class Step:
         simulation.last_step = self
 
     def _set_flow(self, flow: Flow, end: float, footprint: Footprint) -> None:
-        simulation, before, history = self._simulation, self._before, self._before.history
+        simulation, before, history = self._simulation, self._before, copy(self._before.history)
+        history.steps, history.linear_solves = history.steps + 1, history.linear_solves + flow.solves
         self._flow = flow
         self._transport = Transport(simulation.mesh, simulation.materials, before, self._mix, flow, self._pumped)
         self._after = replace(
@@ -196,7 +204,7 @@ class Step:
             slurry_flux=flow.flux,
             cell_drive=flow.cell_drive,
             injected=before.injected + np.concatenate(self._pumped),
-            history=replace(history, steps=history.steps + 1, linear_solves=history.linear_solves + flow.solves),
+            history=history,
         )
 
     def joins(self, before: State, after: State) -> bool:
