@@ -16,7 +16,6 @@ from ..jit import inner, kernel
 Solver = Callable[[Array], Array]
 _WIDEST_BAND = 200  # rows. Beyond it SuperLU is used, whose memory grows more slowly.
 _LINE = 8  # values in a line of the cache. Vectors that straddle two take a third longer.
-_NEAR = 2  # values that a substitution has only just written. A vector that read them would stall.
 
 
 class FivePoint(NamedTuple):
@@ -79,7 +78,7 @@ def _whole(count: int, unit: int) -> int:
 def _lined_up(rows: int, length: int, first: int) -> Array:
     """Zeros, whose element `first` begins a line of the cache."""
     space = np.zeros(rows * length + _LINE)
-    start = -(space.ctypes.data // space.itemsize + first) % _LINE
+    start = -(space.__array_interface__["data"][0] // space.itemsize + first) % _LINE
     return space[start : start + rows * length].reshape(rows, length)
 
 
@@ -134,35 +133,56 @@ def _factors(matrix: FivePoint, split: _Split, place: Array, factors: Array, ban
 
 
 @inner
-def _dot(first: Array, second: Array, count: int) -> float:
-    total = 0.0
-    for j in range(count):
-        total += first[j] * second[j]
-    return total
+def _take_off(values: Array, flat: Array, first: int, skew: int, known: Array, count: int) -> None:
+    """Take from four `values` the products of their rows with those that are `known`. The rows begin at `first`."""
+    a = b = c = d = 0.0
+    p, q, r, s = flat[first:], flat[first + skew :], flat[first + 2 * skew :], flat[first + 3 * skew :]
+    for j in range(np.uint64(count)):
+        a, b, c, d = a + p[j] * known[j], b + q[j] * known[j], c + r[j] * known[j], d + s[j] * known[j]
+    values[0], values[1], values[2], values[3] = values[0] - a, values[1] - b, values[2] - c, values[3] - d
+
+
+@inner
+def _sweep(factors: Array, size: int, band: int, padded: Array) -> None:
+    """Solve with L and then U, four rows at a time. The right side has `band` zeros before it, and more after it."""
+    flat, skew = factors.reshape(-1), factors.shape[1] - 1
+    for k in range(0, size, 4):
+        pivot, values = k * (skew + 1) + skew // 2, padded[band + k :]
+        _take_off(values, flat, pivot - band, skew, padded[k:], band)
+        for m in range(4):
+            row = flat[pivot + m * skew :]
+            for earlier in range(m):
+                values[m] -= row[earlier] * values[earlier]
+            values[m] *= row[m]
+    for k in range((size - 1) // 4 * 4, -1, -4):
+        pivot, values = k * (skew + 1) + skew // 2, padded[band + k :]
+        for m in range(4):
+            values[m] /= flat[pivot + m * (skew + 1)]  # the rows of U have not been divided by their pivots
+        _take_off(values, flat, pivot + 4, skew, values[4:], band)
+        for m in range(3, -1, -1):
+            row = flat[pivot + m * skew :]
+            for later in range(m + 1, 4):
+                values[m] -= row[later] * values[later]
+            values[m] *= row[m]
 
 
 @kernel
 def _substitute(factors: Array, band: int, split: _Split, diagonal: Array, right: Array) -> Array:
-    size, middle, found = split.kept.size, factors.shape[1] // 2, np.empty(right.size)
-    padded, far = np.zeros(size + 2 * band), band - _NEAR
-    values = padded[band:]  # a view, with zeros before it and after it
+    padded, found = np.zeros(split.kept.size + 2 * band + 4), np.empty(right.size)
+    values = padded[band:]
     for index, unknown in enumerate(split.kept):
         values[index] = right[unknown]
     for index, unknown in enumerate(split.gone):
         for a in range(4):
             values[split.neighbours[index, a]] -= split.columns[index, a] * right[unknown]
-    for k in range(size):
-        row, known = factors[k, middle - band :], padded[k:]
-        total = _dot(row, known, far) + _dot(row[far:], known[far:], _NEAR)
-        values[k] = (values[k] - total) * factors[k, middle]
-    for k in range(size - 1, -1, -1):
-        row, known = factors[k, middle + 1 :], values[k + 1 :]
-        values[k] -= (_dot(row[_NEAR:], known[_NEAR:], far) + _dot(row, known, _NEAR)) * factors[k, middle]
-        found[split.kept[k]] = values[k]
+    _sweep(factors, split.kept.size, band, padded)
+    for index, unknown in enumerate(split.kept):
+        found[unknown] = values[index]
     for index, unknown in enumerate(split.gone):
-        found[unknown] = right[unknown] / diagonal[unknown]
+        own = right[unknown] / diagonal[unknown]
         for a in range(4):
-            found[unknown] -= split.rows[index, a] * values[split.neighbours[index, a]]
+            own -= split.rows[index, a] * values[split.neighbours[index, a]]
+        found[unknown] = own
     return found
 
 
@@ -178,6 +198,6 @@ def factorise(matrix: FivePoint) -> Solver:
         return linalg.splu(sparse, "MMD_AT_PLUS_A", options={"SymmetricMode": True}).solve
     window = _whole(band + _LINE, _LINE)
     middle = _whole(window + band, _LINE) // 2  # so that a column has the same place in a line in every row
-    factors, reach = _lined_up(split.kept.size + band + 4, 2 * middle + 1, middle), _whole(band - _NEAR, _LINE) + _NEAR
+    factors, reach = _lined_up(split.kept.size + band + 4, 2 * middle + 1, middle), _whole(band, _LINE)
     _factors(matrix, split, place, factors, band, _lined_up(4, window, 0))
     return lambda right: _substitute(factors, reach, split, matrix.diagonal, right)

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..jit import kernel
 
-_MOST_ITERATIONS = 80
+_USUAL, _MOST_ITERATIONS = 16, 80
 
 
 @kernel
@@ -53,11 +53,13 @@ def gmres(times: Callable[[Array], Array], right: Array, reduction: float, toler
 
     Returns the weights and the vectors, in the order in which `times` was given them, for which x = weights @ vectors.
     """
-    basis, triangle = np.empty((_MOST_ITERATIONS + 1, right.size)), np.empty((_MOST_ITERATIONS,) * 2)
+    basis, triangle = np.empty((_USUAL, right.size)), np.empty((_MOST_ITERATIONS,) * 2)
     along: list[float] = []
     basis[0], left = right, right @ right
     goal = max(reduction**2 * left, tolerance**2)
     while goal < left and len(along) < _MOST_ITERATIONS:
+        if len(along) + 1 == len(basis):
+            basis = np.concatenate([basis, np.empty_like(basis)])
         along.append(_extend(basis, len(along) + 1, times(basis[len(along)]), triangle))
         left -= along[-1] ** 2
     return _weights(triangle, np.array(along)), basis[: len(along)]

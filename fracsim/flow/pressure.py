@@ -9,6 +9,8 @@ is kept is the last linear solution, which conserves volume whatever the toleran
 Arrays by unknown have the well first, then the live cells, and last one that stands for all outlets.
 """
 
+from math import isfinite
+
 import numpy as np
 
 from ..arrays import Array, copy_records, species_sum
@@ -182,7 +184,7 @@ class _Newton:
         for solves in range(1, _MOST_PASSES + 1):
             last, (pressure, width) = flux, self._solve_linear()
             flux, conductances = apply_changes(self._unknowns, self._links, pressure, width)
-            if not np.isfinite(pressure).all():
+            if not isfinite(pressure.sum()):
                 break
             if share < 1:
                 self._links["flux"] = flux = flux + (1 - share) * (last - flux)

@@ -28,14 +28,17 @@ _LEAST_CRITICAL = 10 * WET  # m: the width that exposes a cell, in rock with no 
 
 def live_cells(rock: Rock, state: State, seed: float, leap: int) -> Live:
     """The cells that take part in a step from this state, whose tip may `leap` so many columns."""
-    mesh, wet = rock.mesh, rock.mesh.columns(state.width > WET)
-    wet[1, 1:-1] |= rock.perforated  # so that the first step has somewhere to send what those cells do not take
-    live = wet[1:-1, 1:-1] | wet[:-2, 1:-1] | wet[2:, 1:-1] | wet[1:-1, :-2] | wet[1:-1, 2:]
+    mesh, stride, wet, live = rock.mesh, rock.mesh.stride, state.width > WET, rock.mesh.real.copy()
+    mesh.cells(wet)[0] |= rock.perforated  # so that the first step has somewhere to send what those cells do not take
+    live[stride:-stride] &= np.logical_or.reduce(
+        [wet[at : at + wet.size - 2 * stride] for at in (0, stride - 1, stride, stride + 1, 2 * stride)]
+    )
     for _ in range(leap):
-        live[1:] |= live[:-1]
-    live[0] |= rock.inlets
-    columns, rows = np.nonzero(live)
-    nodes, modulus = (columns + 1) * mesh.stride + rows + 1, rock.modulus(state.footprint.exposure)
+        live[stride:-stride] |= live[: -2 * stride]
+    mesh.cells(live)[0] |= rock.inlets
+    nodes, modulus = np.flatnonzero(live), rock.modulus(state.footprint.exposure)
+    columns = nodes // stride - 1
+    rows = nodes - (columns + 1) * stride - 1
     width = np.maximum(state.width[nodes], FIRST_OPENING * seed)  # or any rise of stress would bar a shut cell
     count = mesh.cells(state.footprint.exposure).sum(axis=1)[columns]
     return Live(columns, rows, nodes, seed, modulus, rock.edge_stiffness(rows, width, count, modulus))

@@ -12,9 +12,14 @@ from ..physics.bridging import bridging_width
 from ..physics.drag import pack_permeability
 
 
+def _extended(field: Array, before: int, after: int) -> Array:
+    """A field whose edge values go on for so many cells along its first axis."""
+    return field.take(np.arange(-before, len(field) + after), axis=0, mode="clip")
+
+
 def _continued(pack: Array) -> Array:
     """What each cell would hold if the pack before it went on, thinning at the gentler of its last two rates."""
-    padded = np.pad(pack, ((3, 0), (0, 0)), "edge") + 1e-300
+    padded = _extended(pack, 3, 0) + 1e-300
     third, second, last = padded[:-3], padded[1:-2], padded[2:-1]
     return last * np.maximum(last / np.maximum(second, last), second / np.maximum(third, second))
 
@@ -24,7 +29,7 @@ def _shares_along(pack: Array, wetted: Array) -> Array:
 
     Where a pack ends within the fracture, the last cell is taken to hold it in part, as thick as it would go on.
     """
-    bare = np.pad((pack == 0) & (wetted > WITHIN), ((1, 1), (0, 0)))
+    bare = _extended((pack == 0) & (wetted > WITHIN), 1, 1)
     whole = np.maximum(_continued(pack) * bare[2:], _continued(pack[::-1])[::-1] * bare[:-2])
     return np.divide(pack, np.maximum(whole, pack), out=np.zeros_like(whole), where=pack > 0)
 
@@ -34,7 +39,7 @@ def _rim_shares(pack: Array, bridging: Array) -> Array:
 
     It is a cake, far thinner than its cell, and lies where the walls are as far apart as its grains bridge.
     """
-    around = np.pad(pack, ((1, 1), (0, 0)), "edge")
+    around = _extended(pack, 1, 1)
     return np.divide(pack, bridging, out=np.ones_like(pack), where=(around[:-2] + around[2:] == 0) & (pack < bridging))
 
 
@@ -43,9 +48,8 @@ def _thin_rim_shares(sand: Array, bridging: Array) -> Array:
 
     The rim is the `sand`, as the width that it would pack to, that a cell holds beyond the two on either side of it.
     """
-    around = np.pad(sand, 1, "edge")
-    along, up = np.maximum(around[:-2, 1:-1], around[2:, 1:-1]), np.maximum(around[1:-1, :-2], around[1:-1, 2:])
-    rim = np.maximum(sand - np.minimum(along, up), 0)
+    along, up = (np.maximum(around[:-2], around[2:]) for around in (_extended(sand, 1, 1), _extended(sand.T, 1, 1)))
+    rim = np.maximum(sand - np.minimum(along, up.T), 0)
     return np.divide(rim, bridging, out=np.zeros_like(rim), where=bridging > sand)
 
 
@@ -75,7 +79,7 @@ def propped_sizes(fields: dict[str, Array], half_length: float, mesh: Mesh, case
     reach = mesh.dx * (np.arange(mesh.nx)[:, None] + along)
     shares = np.minimum(np.minimum(along, _rim_shares(pack, bridging)), up)
     sand = fields["concentration"] * fields["width"] / case.keys.physics.suspension.packing_limit
-    within = np.arange(mesh.nx)[:, None] <= np.nonzero(pack)[0].max(initial=-1)  # the propped length
+    within = np.arange(mesh.nx)[:, None] <= np.flatnonzero(pack.any(axis=1)).max(initial=-1)  # the propped length
     thin_rims = _thin_rim_shares(sand, bridging).sum(where=within & (pack == 0))
 
     def over(cells: Array, more: float = 0.0) -> tuple[float, float, float, float]:

@@ -113,6 +113,48 @@ def _add_feeds(feeding: Array, screens: Array, sub: Substep, materials: Material
                 feeding[beyond(screen.node, way, mesh.stride)] += max(flowing, 0.0)
 
 
+@inner
+def _move_on(
+    sand: Sand, sub: Substep, node: int, way: int, feeding: Array, pumping: bool, materials: Materials, mesh: Mesh
+) -> float:
+    """Move one cake on. Returns how much of it has gone with a front."""
+    inlet, flowing = (
+        at_inlet(node, way, mesh.stride),
+        materials.packing_limit * through(sub.slurry, node, way, mesh.stride),
+    )
+    cake, target, trace = (
+        sand.cakes[node, way],
+        node if inlet else beyond(node, way, mesh.stride),
+        CLEAN * sub.capacity[node],
+    )
+    if not mesh.real[target] or not (total(sand.cakes[node], way) > trace or (pumping and flowing > 0)):
+        return 0.0
+    space = np.inf if inlet else room(sand, sub, target)
+    if space <= 0:
+        return 0.0
+    packed, amount, travelled = is_pack(sub, target, materials), 0.0, 0.0
+    makes_good = pumping and not inlet and (packed or is_solid(sand, sub, target))
+    if makes_good and flowing > 0:
+        left, feeding[target] = max(feeding[target], flowing), feeding[target] - flowing
+        flowing *= min(space / left, 1.0)
+        if is_pack(sub, node, materials):
+            _gather(sand, sub, node, way, flowing, materials, mesh)
+    held = total(sand.cakes[node], way)
+    if held <= trace:
+        return 0.0
+    if is_free(sand, sub, node, way, materials, mesh):
+        amount, travelled = held, min(held, space) * (not inlet)
+    elif admits(sub, target, cake) and (makes_good or (inlet and not packed)):
+        amount = min(flowing, held)
+    amount = min(amount, space)
+    if amount > 0:
+        _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, materials, mesh)
+        owner, side, sign = face_owner(node, way, mesh.stride)
+        sub.caked[node] -= amount
+        sub.crossed[owner, side] += sign * amount * (not inlet)
+    return travelled
+
+
 @kernel
 def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """Move cakes on, into cells that admit them and have room.
@@ -129,34 +171,7 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
     _add_feeds(feeding, screens[: screens.size * pumping], sub, materials, mesh)
     for index, screen in enumerate(screens):
         for way in range(4 if has_cake(sub, screen.node) else 0):
-            node, inlet = screen.node, at_inlet(screen.node, way, mesh.stride)
-            cake, target = sand.cakes[node, way], node if inlet else beyond(node, way, mesh.stride)
-            flowing = materials.packing_limit * through(sub.slurry, node, way, mesh.stride)
-            if not mesh.real[target] or max(flowing, total(sand.cakes[node], way)) <= 0:
-                continue
-            space = np.inf if inlet else room(sand, sub, target)
-            if space <= 0:
-                continue
-            packed, amount = is_pack(sub, target, materials), 0.0
-            makes_good = pumping and not inlet and (packed or is_solid(sand, sub, target))
-            if makes_good and flowing > 0:
-                left, feeding[target] = max(feeding[target], flowing), feeding[target] - flowing
-                flowing *= min(space / left, 1.0)
-                if is_pack(sub, node, materials):
-                    _gather(sand, sub, node, way, flowing, materials, mesh)
-            held = total(sand.cakes[node], way)
-            if held <= CLEAN * sub.capacity[node]:
-                continue
-            if is_free(sand, sub, node, way, materials, mesh):
-                amount, travelled[index, way] = held, min(held, space) * (not inlet)
-            elif admits(sub, target, cake) and (makes_good or (inlet and not packed)):
-                amount = min(flowing, held)
-            amount = min(amount, space)
-            if amount > 0:
-                _receive(sand, sub, target, EAST if inlet else way, cake, amount / held, materials, mesh)
-                owner, side, sign = face_owner(node, way, mesh.stride)
-                sub.caked[node] -= amount
-                sub.crossed[owner, side] += sign * amount * (not inlet)
+            travelled[index, way] = _move_on(sand, sub, screen.node, way, feeding, pumping, materials, mesh)
     for index, screen in enumerate(screens):
         for way in range(4):
             for turn in range(1, 4 if travelled[index, way] > 0 else 0, 2):
