@@ -20,7 +20,16 @@ from .works import WORKS
 
 PARTS = {
     "linear solves": ("direct", "krylov", "multigrid", "network"),
-    "face laws and Newton's method": ("balance", "links", "faces", "pressure", "boundaries", "wedge", "newcake"),
+    "face laws and Newton's method": (
+        "balance",
+        "links",
+        "faces",
+        "pressure",
+        "boundaries",
+        "wedge",
+        "newcake",
+        "thincake",
+    ),
     "closure look-up and mixing": ("slurry",),
     "widths and leak-off": ("columns", "contact", "elastic", "plane", "front", "given", "leakoff", "tip", "walls"),
     "transport": ("routes", "proppant", "values", "cake", "travel", "bed", "bedload", "fluids"),

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..jit import kernel
 
-_USUAL, _MOST_ITERATIONS = 16, 80
+_USUAL, _MOST_ITERATIONS = 16, 80  # the basis starts with room for the first, and doubles
 
 
 @kernel
