@@ -68,7 +68,7 @@ def announce_compiling() -> None:
     from ..cache import is_compiled
 
     if not is_compiled():
-        print("Compiling the solver. This happens once, and takes up to a minute.", file=sys.stderr)
+        print("Compiling the solver. This happens once, and takes about a minute.", file=sys.stderr)
 
 
 def warn(lines: Sequence[str], units: str, case: str) -> None:
