@@ -61,15 +61,16 @@ Some jobs pass by little, or by chance:
 - `jobs/frac_pack` screens out within 12 columns, and on grids 1 to 3 times as fine its area spans 8%. With its
   toughness changed by 2 or 4%, it misses, by moving 6 to 9%. Its last pocket of slurry overturns, so the change of
   1e-10 in the rate can show: at 3 of 12 toughnesses within 6% of its own, that moves a figure by 0.1 to 0.7%.
+  This is chaos, so it can pass the limit of 1% too.
 - `shale` creeps as `slickwater` does, and goes on lengthening with its rows. On 40 of them it has a screen-out.
 - The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. With up to twice the
 leak-off, halving the cells and the step moves the length by under 5% in 10 of 12 jobs, and by under 10% in all. Of the
-other 12, five move by -8 to +75%, and five screen out on one grid only. Filtrate opens a tongue beyond a cake that is
-held, or lean fluid above the bank stretches a cake until it runs away; the cells set when. On the given grid, a whole
-cake that lets go can take 20% off the net pressure.
+other 12, five move in length by 8 to 75%, and five screen out on one grid only. Filtrate opens a tongue beyond a cake
+that is held, or lean fluid above the bank stretches a cake until it runs away; the cells set when. On the given grid, a
+whole cake that lets go can take 20% off the net pressure.
 
 **Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by up to 35%,
 and by over 5% in 16. The likely cause is suspended sand that would pack to about one grain, from which a cell counts.
