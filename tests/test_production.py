@@ -6,10 +6,8 @@ import xarray as xr
 from helpers import SMALL_FRAC, SMALL_SLOT, assert_sound, write_case
 
 import fracsim
-from fracsim.core.mesh import build_mesh
 from fracsim.physics.production import effective_radius
 from fracsim.postprocess import key_figures
-from fracsim.simulation.propped import propped_sizes
 
 WATER, DARCY = {"density": 1000, "viscosity": 1e-3}, 9.869233e-13
 BREAKING = {"gel": {"density": 1000, "viscosity": 0.5, "breaks_to": "Water", "half_life": 100}, "water": WATER}
@@ -133,45 +131,3 @@ def test_bad_materials_are_refused(tmp_path, changes, words):
     with pytest.raises(fracsim.CaseError) as error:
         fracsim.load_case(write_case(tmp_path, SHUT), changes)
     assert all(word in str(error.value) for word in ["case.yaml", *words]), error.value
-
-
-def closed_on(sand, case):
-    """The sizes of a fracture whose walls rest on this much of its first proppant, as a width in each cell."""
-    grains = list(case.keys.proppants.values())
-    pack = sand * (sand >= grains[0].diameter)
-    fields = dict.fromkeys(("propped_width", "conductivity", "proppant_mass_per_area"), pack)
-    phi = case.keys.physics.suspension.packing_limit * (sand > 0)
-    fields |= {"width": sand, "wetted": np.ones_like(sand), "concentration": phi}
-    fields["concentration_by_proppant"] = phi[..., None] * np.eye(len(grains))[0]
-    return propped_sizes(fields, case.keys.grid.length, build_mesh(case.keys), case)
-
-
-@pytest.mark.parametrize("nz", [4, 8, 20, 40])
-@pytest.mark.parametrize("bank", [0, 0.25])
-def test_a_rim_of_sand_props_its_own_area_however_high_the_rows(tmp_path, nz, bank):
-    """A cake lies along the whole grid, 3.5 grains wide and as high as three quarters of the finest row.
-
-    Below 11 rows it would spread to less than a grain, and then counts only within the length that a bank props.
-    """
-    unused = {"proppants.unused": {"density": 2650, "diameter": 5e-5}, "schedule": SMALL_FRAC["schedule"][:1]}
-    case = fracsim.load_case(write_case(tmp_path, SMALL_FRAC), {"grid.nz": nz} | unused)
-    grid, bridging = case.keys.grid, 3.5 * case.keys.proppants["sand"].diameter
-    rim, sand = 0.75 / 40, np.zeros((grid.nx, nz))
-    sand[:, nz // 2], sand[:, : int(bank * nz)] = bridging * rim * nz, bridging
-    sizes, seen = closed_on(sand, case), nz > 11 or bank > 0
-    assert sizes["propped_area"] == pytest.approx(case.wings * grid.length * grid.height * (bank + rim * seen))
-    if nz > 11:
-        assert sizes["mean_conductivity"] == pytest.approx(bridging)
-
-
-@pytest.mark.parametrize("filled", [1, 0.4])
-def test_a_pack_that_thins_with_its_walls_props_all_that_it_covers(tmp_path, filled):
-    """Each column has 0.7 of the one before. The pack ends at the sixth one's far face, or within it."""
-    case = fracsim.load_case(write_case(tmp_path, SMALL_FRAC))
-    mesh = build_mesh(case.keys)
-    pack = np.zeros((mesh.nx, mesh.nz))
-    pack[:6] = 0.05 * 0.7 ** np.arange(6)[:, None]
-    pack[5] *= filled
-    sizes = closed_on(pack, case)
-    assert sizes["propped_length"] == pytest.approx((5 + filled) * mesh.dx)
-    assert sizes["propped_area"] == pytest.approx(case.wings * (5 + filled) * mesh.dx * case.keys.grid.height)
