@@ -9,13 +9,13 @@ from fracsim.core.mesh import build_mesh
 from fracsim.simulation.propped import propped_sizes
 
 
-def closed_on(sand, case):
+def closed_on(sand, case, wetted=1.0):
     """The sizes of a fracture whose walls rest on this much of its first proppant, as a width in each cell."""
     grains = list(case.keys.proppants.values())
     pack = sand * (sand >= grains[0].diameter)
     fields = dict.fromkeys(("propped_width", "conductivity", "proppant_mass_per_area"), pack)
     phi = case.keys.physics.suspension.packing_limit * (sand > 0)
-    fields |= {"width": sand, "wetted": np.ones_like(sand), "concentration": phi}
+    fields |= {"width": sand, "wetted": wetted * np.ones_like(sand), "concentration": phi}
     fields["concentration_by_proppant"] = phi[..., None] * np.eye(len(grains))[0]
     return propped_sizes(fields, case.keys.grid.length, build_mesh(case.keys), case)
 
@@ -51,12 +51,12 @@ def test_a_pack_that_thins_with_its_walls_props_all_that_it_covers(tmp_path, fil
     assert sizes["propped_area"] == pytest.approx(case.wings * (5 + filled) * mesh.dx * case.keys.grid.height)
 
 
-def sizes_of(tmp_path, layers):
+def sizes_of(tmp_path, layers, wetted=1.0):
     """The sizes of `layers(x, z)` grains, in units of the grid's sides and of a grain. Each cell has its mean."""
     case = fracsim.load_case(write_case(tmp_path, SMALL_FRAC))
     grid, grain = case.keys.grid, case.keys.proppants["sand"].diameter
     x, z = np.meshgrid(*((np.arange(50 * n) + 0.5) / (50 * n) for n in (grid.nx, grid.nz)), indexing="ij")
-    sizes = closed_on(grain * layers(x, z).reshape(grid.nx, 50, grid.nz, 50).mean(axis=(1, 3)), case)
+    sizes = closed_on(grain * layers(x, z).reshape(grid.nx, 50, grid.nz, 50).mean(axis=(1, 3)), case, wetted)
     return {
         "length": sizes["propped_length"] / grid.length,
         "height": sizes["propped_height"] / grid.height,
@@ -90,6 +90,18 @@ def test_a_bed_is_not_taken_for_a_cloud(tmp_path, filled, above):
     top = (3 + filled) / 8
     sizes = sizes_of(tmp_path, lambda x, z: np.where(z < top, 20.0, above))
     assert sizes["area"] == pytest.approx(top, abs=0.05 / 8)
+
+
+@pytest.mark.parametrize("filled", [0.3, 0.5, 0.8, 1])
+@pytest.mark.parametrize("entered", [0.6, 0.8])
+def test_a_bank_begins_where_its_grains_bridge(tmp_path, filled, entered):
+    """Its foot fills a part of the third row. From there the walls widen by 8 grains in a row, to its top at the fifth.
+
+    How far the crack has entered the row below has no bearing on that.
+    """
+    foot, wetted = (3 - filled) / 8, np.array([0, entered, 1, 1, 1, 1, 1, 1])
+    sizes = sizes_of(tmp_path, lambda x, z: (3.5 + 64 * (z - foot)) * (foot < z) * (z < 5 / 8), wetted)
+    assert (sizes["area"], sizes["height"]) == pytest.approx((5 / 8 - foot, 5 / 8 - foot))
 
 
 @pytest.mark.parametrize("seed", range(20))

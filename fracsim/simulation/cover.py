@@ -14,6 +14,16 @@ from ..core.widths import WITHIN
 _STEEPENING = 2.0  # the most that a cloud's slope grows from one cell to the next. A steeper rise is a bed's.
 
 
+class Cells(NamedTuple):
+    """What a frame says of each cell."""
+
+    pack: Array  # the propped width: 0 in a bare cell
+    layers: Array  # the count of grains that its proppant would pack to, in a bare cell too
+    bridging: Array  # the width at which those grains bridge; 0 unless the walls are sure to narrow to it
+    width: Array
+    wetted: Array
+
+
 class Cover(NamedTuple):
     """A share is above 1 where a cloud goes on into a part of the bare cell beside it."""
 
@@ -23,66 +33,81 @@ class Cover(NamedTuple):
     sand: Array  # the proppant on that area, over the cell's own
 
 
-def _extended(field: Array, before: int, after: int) -> Array:
-    """A field whose edge values go on for so many cells along its first axis."""
-    return field.take(np.arange(-before, len(field) + after), axis=0, mode="clip")
+class _Ends(NamedTuple):
+    """The propped cells that come before a bare one along the first axis, and what is known of the edge in each."""
+
+    at: tuple[Array, ...]
+    bed: Array  # the share that it covers, if it is a bed's
+    cloud: Array  # and if it is a cloud's
+    sudden: Array  # how far it is a bed's: the share of the fall between the two cells that a cloud does not explain
+    outside: Array  # the grains just outside it, over the cell's own
 
 
 def _beside(field: Array) -> Array:
-    """The greater of each cell's two neighbours along the first axis."""
-    around = _extended(field, 1, 1)
+    """The greater of each cell's two neighbours along the first axis. Those at the field's edges go on beyond them."""
+    around = np.concatenate([field[:1], field, field[-1:]])
     return np.maximum(around[:-2], around[2:])
 
 
-def _continued(pack: Array) -> Array:
-    """What each cell would hold if the pack before it went on, thinning at the gentler of its last two rates."""
-    padded = _extended(pack, 3, 0) + 1e-300
-    third, second, last = padded[:-3], padded[1:-2], padded[2:-1]
-    return last * np.maximum(last / np.maximum(second, last), second / np.maximum(third, second))
+def _wedge_share(own: Array, before: Array, bridging: Array) -> Array:
+    """That of a bank's foot, which rises evenly from the bridging width to the thickness of the cell `before`.
 
-
-def _bed_shares(pack: Array, wetted: Array) -> Array:
-    """Where a pack ends within the fracture, the last cell is taken to hold it in part, as thick as it would go on."""
-    bare = _extended((pack == 0) & (wetted > WITHIN), 1, 1)
-    whole = np.maximum(_continued(pack) * bare[2:], _continued(pack[::-1])[::-1] * bare[:-2])
-    return np.divide(pack, np.maximum(whole, pack), out=np.zeros_like(whole), where=pack > 0)
-
-
-def _cloud_ends(pack: Array, layers: Array) -> Array:
-    """Three fields, of each propped cell before a bare one. Other cells have 1, 0 and 0.
-
-    - How far from its near face its sand fades through one grain. That is read from the bare side, where a bed leaves
-      no slope to lead up to it. The bare cell is covered no further than its sand would go at this one's thickness.
-    - The share of the fall between the two that this slope leaves to a bed.
-    - The grains just outside the edge, over its own.
+    It is the root of own = share·least + share²·(before − least)/(2·share + 1).
     """
-    found, last = np.zeros((3, *pack.shape)), np.nonzero((pack[:-1] > 0) & (pack[1:] == 0))
-    own, first, second = layers[last], layers[1:][last], np.pad(layers[2:], ((0, 1), (0, 0)))[last]
-    fall = np.maximum(own - first, 1e-300)
-    slope = np.clip(_STEEPENING * (first - second), 1e-300, fall)
-    found[0] = 1
-    found[0][last] = np.clip(1.5 - (1 - first) / slope, 0, 1 + first / own)
-    found[1][last], found[2][last] = 1 - slope / fall, (first + (1 - first) * slope / fall) / own
-    return found
+    least = np.minimum(bridging, before)
+    linear, square = 2 * own - least, before + least
+    return (linear + np.sqrt(linear**2 + 4 * own * square)) / (2 * square)
 
 
-def _shares(pack: Array, layers: Array, wetted: Array, bridging: Array) -> tuple[Array, Array, Array, Array]:
+def _ends(cells: Cells, downward: bool) -> _Ends:
+    """A bed that ends within the fracture is as thick as it would go on, thinning at the gentler of its last two rates.
+
+    A cloud is read from the bare side, where a bed leaves no slope to lead up to it. It covers no more of the bare cell
+    than the sand there would at the last one's thickness.
+    """
+    propped = cells.pack > 0
+    index, line = at = np.nonzero(propped[:-1] & ~propped[1:])
+
+    def on(field: Array, offset: int) -> Array:
+        return field[np.clip(index + offset, 0, len(field) - 1), line]
+
+    third, second, last, pack = (on(cells.pack, -back) + 1e-300 for back in (3, 2, 1, 0))
+    whole = last * np.maximum(last / np.maximum(second, last), second / np.maximum(third, second))
+    bed = pack / np.maximum(whole * (on(cells.wetted, 1) > WITHIN), pack)
+    if downward:
+        feet = on(propped, -1) & (on(cells.width, 1) < cells.bridging[at])
+        bed[feet] = np.minimum(_wedge_share(pack[feet], last[feet], cells.bridging[at][feet]), 1)
+    own, bare, further = cells.layers[at], on(cells.layers, 1), on(cells.layers, 2) * (index + 2 < len(propped))
+    fall = np.maximum(own - bare, 1e-300)
+    slope = np.clip(_STEEPENING * (bare - further), 1e-300, fall)
+    cloud = np.clip(1.5 - (1 - bare) / slope, 0, 1 + bare / own)
+    return _Ends(at, bed, cloud, 1 - slope / fall, (bare + (1 - bare) * slope / fall) / own)
+
+
+def _shares(cells: Cells, upward: bool) -> tuple[Array, Array, Array, Array]:
     """Along the first axis: a pack's reach in its cell, its cover of that and of a bare one, and the sand outside it.
 
     The first two differ for a rim: a pack one cell across. It is a cake, and lies where its grains bridge.
     """
-    onward, back = _cloud_ends(pack, layers), _cloud_ends(pack[::-1], layers[::-1])[:, ::-1]
-    cloud, (sudden, outside) = (onward[0] + back[0] - 1) * (pack > 0), np.maximum(onward[1:], back[1:])
-    rim = np.divide(pack, bridging, out=np.ones_like(pack), where=(_beside(pack) == 0) & (pack < bridging))
-    bed, within = _bed_shares(pack, wetted), np.clip(cloud, 0, 1)
-    reach, covered = (within + sudden * np.maximum(share - within, 0) for share in (bed, np.minimum(bed, rim)))
-    return np.minimum(reach, wetted), np.minimum(covered, wetted), np.maximum(cloud - 1, 0), outside
+    pack, bridging = cells.pack, cells.bridging
+    cloud, bed, sudden, outside = 1.0 * (pack > 0), np.ones_like(pack), np.zeros_like(pack), np.zeros_like(pack)
+    for step in (1, -1):
+        ends = _ends(Cells(*(field[::step] for field in cells)), upward and step < 0)
+        cloud[::step][ends.at] += ends.cloud - 1
+        np.minimum.at(bed[::step], ends.at, ends.bed)
+        np.maximum.at(sudden[::step], ends.at, ends.sudden)
+        np.maximum.at(outside[::step], ends.at, ends.outside)
+    reach = np.clip(cloud, 0, 1)
+    covered, at = reach.copy(), sudden > 0
+    rim = np.where(_beside(pack)[at] > 0, 1, pack[at] / np.maximum(bridging[at], pack[at]))
+    for shares, sharp in ((reach, bed[at]), (covered, np.minimum(bed[at], rim))):
+        shares[at] += sudden[at] * np.maximum(sharp - shares[at], 0)
+    return np.minimum(reach, cells.wetted), np.minimum(covered, cells.wetted), np.maximum(cloud - 1, 0), outside
 
 
-def cover(pack: Array, layers: Array, wetted: Array, bridging: Array) -> Cover:
-    """`pack` is the propped width, and `layers` the count of grains that any cell's proppant would pack to."""
-    reach, along, ahead, beyond = _shares(pack, layers, wetted, bridging)
-    _, up, above, over = (share.T for share in _shares(pack.T, layers.T, wetted.T, bridging.T))
+def cover(cells: Cells) -> Cover:
+    reach, along, ahead, beyond = _shares(cells, False)
+    _, up, above, over = (share.T for share in _shares(Cells(*(field.T for field in cells)), True))
     area = np.minimum(along, up) + np.maximum(ahead, above)
     return Cover(reach + ahead, up + above, area, 1 + (area - 1) * np.maximum(beyond, over))
 

@@ -9,7 +9,7 @@ from ..case.schema import Keys, Proppant
 from ..core.mesh import EAST, Mesh
 from ..physics.bridging import bridging_width
 from ..physics.drag import pack_permeability
-from .cover import cover, thin_rim_shares
+from .cover import Cells, cover, thin_rim_shares
 
 
 def _grains(fields: dict[str, Array], keys: Keys) -> tuple[Array, Array, Array]:
@@ -38,7 +38,8 @@ def propped_sizes(fields: dict[str, Array], half_length: float, mesh: Mesh, case
     """The time series of what is propped and what is connected, from a frame's fields as [column, row]."""
     pack, conductivity = fields["propped_width"], fields["conductivity"]
     sand, layers, bridging = _grains(fields, case.keys)
-    covered, columns = cover(pack, layers, fields["wetted"], bridging), np.arange(mesh.nx)[:, None]
+    covered = cover(Cells(pack, layers, bridging, fields["width"], fields["wetted"]))
+    columns = np.arange(mesh.nx)[:, None]
     reach = mesh.dx * (columns + covered.along)
     within = columns <= np.flatnonzero(pack.any(axis=1)).max(initial=-1)  # the propped length
     thin_rims = thin_rim_shares(sand, bridging).sum(where=within & (pack == 0))
