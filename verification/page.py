@@ -44,25 +44,27 @@ them. `elastic` is left out for the frac-packs, the shale and the field job, whi
 
 **The step of given widths was chosen with `prescribed_growth` in view.** At 10% of the volume in the place of 4%, its
 peak moves by 6.8%. **The memory of a young front's speed was chosen with `layer_stress` in view, the rows of a chosen
-grid with `shale`, and the share of a cell from which a pack seals its inlet with `jobs/frac_pack`.**
+grid with `shale`, and the share of a cell from which a pack seals its inlet with `jobs/frac_pack`. The rules that place
+the edge of the propped area within a cell were worked out on `slickwater`.**
 
 The misses, and their likely causes:
 
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
-  advances, and then goes faster. Coarse rows leave it too thick, most of all after shut-in, when no sand makes it good.
-  As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 320 and 324 m long at shut-in, but ends at 330,
-  351 and 367 m.
-- That cake moves by whole cells, so its figures scatter. With the toughness changed by 2 or 4%, the largest change on
-  the finer grid is 5 to 8% as `planar`, and 4 to 9% as `elastic`.
+  advances, and then goes faster. Coarse rows or columns damp that, most of all after shut-in, when no sand makes it
+  good. As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 320 and 324 m long at shut-in, but ends
+  at 330, 351 and 367 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 10%.
 
 Some jobs pass by little, or by chance:
 
-- `jobs/frac_pack` screens out within 12 columns, and on grids 1 to 3 times as fine its area spans 8%. With its
+- The cake of `slickwater` moves by whole cells, so its figures scatter. As `elastic`, at those four toughnesses, its
+  largest change is 3 to 5.5%.
+- `jobs/frac_pack` screens out within 12 columns, and on grids 1 to 3 times as fine its area spans 10%. With its
   toughness changed by 2 or 4%, it misses, by moving 6 to 9%. Its last pocket of slurry overturns, so the change of
   1e-10 in the rate can show: at 3 of 12 toughnesses within 6% of its own, that moves a figure by 0.1 to 0.7%.
   This is chaos, so it can pass the limit of 1% too.
-- `shale` creeps as `slickwater` does, and goes on lengthening with its rows. On 40 of them it has a screen-out.
+- `shale` creeps as `slickwater` does. On 40, 70, 100 and 140 rows it ends at 260, 268, 274 and 274 m, and on 40 it has
+  a screen-out.
 - The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
@@ -72,8 +74,9 @@ other 12, five move in length by 8 to 75%, and five screen out on one grid only.
 that is held, or lean fluid above the bank stretches a cake until it runs away; the cells set when. On the given grid, a
 whole cake that lets go can take 20% off the net pressure.
 
-**Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by up to 35%,
-and by over 5% in 16. The likely cause is suspended sand that would pack to about one grain, from which a cell counts.
+**Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by over 5% in
+12: by up to 12% with up to twice the leak-off, and up to 24% with more. Their banks are then only two or three rows
+high, and much of the suspended sand would pack to about one grain, from which a wall counts as propped.
 
 """
 
