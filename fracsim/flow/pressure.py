@@ -99,7 +99,7 @@ class _Newton:
     def __init__(self, solver: PressureSolver, state: State, walls: Walls, links: Array, step: Injection) -> None:
         self._mesh, self._faces, self._tolerance = solver.mesh, solver.faces, solver.numerics.tolerance
         self._walls, self._links = walls, links
-        self._inlets = np.flatnonzero(links["low"] == WELL)
+        self._inlets = np.flatnonzero(links["low"][: solver.mesh.nz] == WELL)  # the well's links come first
         old, scale = state.width[walls.nodes], solver.mesh.area / step.dt
         # What rounding has left in a cell is made good, unless the cell is shut and so cut off.
         content = (species_sum(state.fluids) + state.solids)[walls.nodes] * (old > 0)

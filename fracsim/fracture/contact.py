@@ -162,15 +162,21 @@ def start(walls: Array, cells: Array, stress: Array) -> None:
 
 
 @kernel
-def linearise(walls: Array, cells: Array, stress: Array) -> None:
-    """Fill in each cell's leak-off, its slopes, and the misfit of elasticity."""
+def linearise(walls: Array, cells: Array, rock: Array, elastic: Array) -> float:
+    """Fill in each cell's leak-off, its slopes, and the misfit of elasticity.
+
+    The stress is the `rock`'s σ and the `elastic` C∗w. Returns the norm of the latter over the open cells.
+    """
+    squares = 0.0
     for i in range(cells.size):
         wall, cell = walls[i], cells[i]
         cell.leak, cell.leak_per_opening, cell.leak_per_pressure = _leak(wall, cell.opening, cell.pressure)
         cell.compliance = cell.misfit = 0.0
         if cell.opening > 0:
             cell.compliance = 1 / (wall.own - _TRUSTED_SOFTENING * _softening(wall, cell.opening))
-            cell.misfit = stress[i] + _cohesion(wall, cell.opening) - cell.pressure
+            cell.misfit = rock[i] + elastic[i] + _cohesion(wall, cell.opening) - cell.pressure
+            squares += elastic[i] ** 2
+    return np.sqrt(squares)
 
 
 @kernel

@@ -129,9 +129,8 @@ class ElasticWalls:
         contact.relax(self._walls, cells, self._closing(cells), drain)
 
     def linearise(self, cells: Array) -> float:
-        self._elastic = elastic = self._elasticity.stress(self.floor + cells["opening"])
-        contact.linearise(self._walls, cells, self._stress + elastic)
-        return float(np.sqrt(elastic @ (elastic * (cells["opening"] > 0))))
+        self._elastic = self._elasticity.stress(self.floor + cells["opening"])
+        return contact.linearise(self._walls, cells, self._stress, self._elastic)
 
     def coupling(self, width: Array) -> Array:
         return self._elasticity.coupling(width)

@@ -29,8 +29,8 @@ def _stops(sand: Sand, sub: Substep, node: int, k: int) -> bool:
 @inner
 def _sink(sand: Sand, sub: Substep, node: int) -> None:
     """Let a bed sink into any room below it."""
-    below, bed = node - 1, total(sand.settled, node)
-    share = min(max(room(sand, sub, below), 0.0) / bed, 1.0) if bed > 0 else 0.0
+    below = node - 1
+    share = min(max(room(sand, sub, below), 0.0) / total(sand.settled, node), 1.0)
     for k in range(sand.settled.shape[1] if share > 0 else 0):
         if sub.passage[below, k] >= ADMITS:
             amount = share * sand.settled[node, k]
@@ -120,5 +120,5 @@ def deposit(sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
             if _stops(sand, sub, node - 1, k):
                 _settle_onto(sand, sub, node, laid, materials, mesh.dz)
                 break
-        if not seals(sand, sub, node, SOUTH, materials, mesh):
+        if total(sand.settled, node) > 0 and not seals(sand, sub, node, SOUTH, materials, mesh):
             _sink(sand, sub, node)

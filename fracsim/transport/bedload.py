@@ -137,7 +137,7 @@ def erode(sand: Sand, sub: Substep, wake: Wake, materials: Materials, mesh: Mesh
     stride, end, section, discharge = mesh.stride, 0, 0.0, 0.0
     # Down each column, and against the flow, so that each load comes from the old bed.
     for node in range(sub.capacity.size - stride - 1, stride, -1):
-        if not _is_open(sand, sub, node):
+        if not (end or _is_open(sand, sub, node)):  # within a stream, `_joins_below` has just asked
             continue
         end, section = end or node + 1, section + sub.capacity[node]
         discharge += 0.5 * (sub.carried[node - stride, EAST] + sub.carried[node, EAST])

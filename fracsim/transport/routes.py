@@ -104,6 +104,24 @@ def overtaken(sub: Substep, node: int, narrow: int) -> float:
 
 
 @kernel
+def begin_substep(sand: Sand, sub: Substep, first: Array, last: Array, left: int, limit: float) -> tuple[Array, Array]:
+    """Rewrite `sub` for the sub-step with so many `left` after it, in a step from the `first` widths to the `last`.
+
+    Returns the width that is not taken by packs at its start, and the most proppant that this can hold at its end.
+    """
+    gap, most = np.empty(last.size), np.empty(last.size)
+    for node in range(last.size):
+        closing, packs = first[node] - last[node], sub.caked[node] + total(sand.settled, node)
+        width = last[node] + (left + 1) / sub.per_step * closing
+        sub.capacity[node] = limit * (last[node] + left / sub.per_step * min(closing, 0.0))
+        sub.crossed[node, EAST] = sub.crossed[node, NORTH] = sub.openings[node] = 0
+        free, holds = width - packs / limit, sub.capacity[node] - packs
+        gap[node] = 0.0 if free < CLEAN * width else free  # or the slurry's φ would be the ratio of two rounding errors
+        most[node] = 0.0 if holds < CLEAN * width else holds
+    return gap, most
+
+
+@kernel
 def make_routes(faces: Array, cells: Array, width: Array, last_flux: Array, materials: Materials, mesh: Mesh) -> Array:
     routes = np.zeros((cells.size, 2), ROUTE)
     for low in range(cells.size - mesh.stride):

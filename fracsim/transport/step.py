@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, species_sum
+from ..arrays import Array
 from ..case.pump import Pumped
-from ..core.flow import CLEAN, Flow, InletBlocked
+from ..core.flow import Flow, InletBlocked
 from ..core.materials import Materials
 from ..core.mesh import EAST, NORTH, Mesh
 from ..core.state import Sand, State
@@ -15,7 +15,7 @@ from ..core.widths import Grip
 from ..physics import bridging
 from . import bed, bedload, cake, proppant, travel
 from .fluids import move_fluids, move_one_fluid
-from .routes import TRACE, Substep, crossing_rates, make_routes
+from .routes import TRACE, Substep, begin_substep, crossing_rates, make_routes
 from .values import face_values
 
 _COURANT = 0.9
@@ -91,13 +91,9 @@ class Transport:
             raise InletBlocked
         taken += np.outer(spare * left / spare.sum(), self._well / self._well.sum())
 
-    def _move_sand(self, sand: Sand, sub: Substep, screens: Array, width: Array, outflow: Array) -> None:
-        """One sub-step, which starts with this `width`."""
-        mesh, materials, limit = self._mesh, self._materials, self._materials.packing_limit
-        packs = sub.caked + species_sum(sand.settled[: width.size])
-        gap, most, rounding = width - packs / limit, sub.capacity - packs, CLEAN * width
-        gap[gap < rounding] = 0.0  # or the slurry's φ would be the ratio of two rounding errors
-        most[most < rounding] = 0.0
+    def _move_sand(self, sand: Sand, sub: Substep, screens: Array, gap: Array, most: Array, outflow: Array) -> None:
+        """One sub-step, with the `gap` and the `most` of `begin_substep`."""
+        mesh, materials = self._mesh, self._materials
         values = face_values(sand.suspended, gap, sub, self._well, materials, mesh)
         moved = proppant.face_amounts(values, sub, materials, mesh)
         cake.seal(moved, screens, sand, sub, materials, mesh)
@@ -133,12 +129,11 @@ class Transport:
         first, last = state.width[:end], flow.width[:end]
         sub.capacity[:] = materials.packing_limit * last
         screens = cake.find_screens(sand, sub, flow.faces, materials, mesh)
-        screens = screens[np.argsort(flow.pressure[screens["node"]], kind="stable")]  # so a pack moves on with no gap
+        screens = screens.take(flow.pressure[screens["node"]].argsort(kind="stable"))  # so a pack moves on with no gap
         for left in range(count - 1, -1, -1):
-            sub.crossed[:] = sub.openings[:] = 0
             if end:
-                sub.capacity[:] = materials.packing_limit * np.minimum(last + left / count * (first - last), last)
-                self._move_sand(sand, sub, screens, last + (left + 1) / count * (first - last), ledger[0, kinds:])
+                gap, most = begin_substep(sand, sub, first, last, left, materials.packing_limit)
+                self._move_sand(sand, sub, screens, gap, most, ledger[0, kinds:])
             self._move_fluids(fluids, sub, ledger)
             if end and materials.erodes:
                 bedload.erode(sand, sub, wake, materials, mesh)
