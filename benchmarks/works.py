@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from tempfile import mkdtemp
 
 import numpy as np
 import scipy.sparse
@@ -13,7 +14,7 @@ from verification.planar import wu_job
 
 from . import fipy_slot
 from .solvers import direct_solver, multigrid
-from .timing import HERE, Result, least, load, seconds
+from .timing import HERE, Result, least, load
 
 COMMAND = [sys.executable, "-m", "fracsim"]
 
@@ -131,8 +132,10 @@ def first_run(folder):
     job = run_arguments(HERE / "screen_out.yaml", "grid.nx=20", "grid.nz=5")
     one_core = "import fracsim.machine as m; m.cores = lambda: 1; import fracsim.cli; fracsim.cli.main()"
     on_one_core = [sys.executable, "-c", one_core, *job[len(COMMAND) :]]
-    first = seconds(lambda: command(folder, *job, FRACSIM_CACHE=str(folder / "empty")))
-    alone = seconds(lambda: command(folder, *on_one_core, FRACSIM_CACHE=str(folder / "also empty")))
+    first, alone = least(
+        *(lambda run=run: command(folder, *run, FRACSIM_CACHE=mkdtemp(dir=folder)) for run in (job, on_one_core)),
+        rounds=2,
+    )
     yield Result("The first run after an install", f"{first:.0f} s", "45 s", first / 45, 1)
     yield Result("The same", f"{first:.0f} s", f"on one core, {alone:.0f} s", alone / first, 1.3, True, "× faster")
 
