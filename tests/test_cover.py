@@ -74,6 +74,21 @@ def test_a_cloud_that_fades_evenly_props_as_far_as_it_is_one_grain_thick(tmp_pat
     assert sizes["layers"] == pytest.approx(1 + 0.75 * edge, rel=0.01)
 
 
+@pytest.mark.parametrize("entered", [0, 0.02, 0.1])
+def test_a_cloud_props_no_wall_that_the_fracture_has_not_reached(tmp_path, entered):
+    """It would be one grain thick to a third of the fifth row, which the crack has hardly entered."""
+    sizes = sizes_of(tmp_path, lambda x, z: 1 + 1.5 * (0.54 - z), np.array([1, 1, 1, 1, entered, 0, 0, 0]))
+    assert 4 / 8 <= sizes["area"] <= (4 + entered) / 8
+    assert 4 / 8 <= sizes["height"] <= (4 + entered) / 8
+
+
+def test_a_thin_rim_props_no_wall_that_the_fracture_has_not_reached(tmp_path):
+    """It lies in the sixth row, above a bank of two. At 3.5 grains it would cover a fifth of that row."""
+    wetted = np.array([1, 1, 1, 1, 1, 0.05, 0, 0])
+    sizes = sizes_of(tmp_path, lambda x, z: 20.0 * (z < 2 / 8) + 0.7 * (np.floor(8 * z) == 5), wetted)
+    assert sizes["area"] == pytest.approx(2.05 / 8)
+
+
 @pytest.mark.parametrize("peak", [1.5, 2, 3, 4])
 def test_a_round_cloud_props_its_ellipse(tmp_path, peak):
     a, b, folds = 0.6, 0.5, np.log(peak)

@@ -18,6 +18,7 @@ def seeds(*hard):
 def check(result):
     assert result.attrs["status"].startswith(PHYSICAL)
     assert result.attrs["steps"] < 5000
+    assert (result.propped_area <= result.created_area * (1 + 1e-12)).all()
     assert_sound(result)
 
 

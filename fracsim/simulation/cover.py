@@ -63,7 +63,8 @@ def _ends(cells: Cells, downward: bool) -> _Ends:
     """A bed that ends within the fracture is as thick as it would go on, thinning at the gentler of its last two rates.
 
     A cloud is read from the bare side, where a bed leaves no slope to lead up to it. It covers no more of the bare cell
-    than the sand there would at the last one's thickness.
+    than the sand there would at the last one's thickness, nor more than half of what is wetted there. The other half is
+    left for a cloud along the other axis.
     """
     propped = cells.pack > 0
     index, line = at = np.nonzero(propped[:-1] & ~propped[1:])
@@ -81,7 +82,7 @@ def _ends(cells: Cells, downward: bool) -> _Ends:
     own, bare, further = cells.layers[at], on(cells.layers, 1), on(cells.layers, 2) * (index + 2 < len(propped))
     fall = np.maximum(own - bare, 1e-300)
     slope = np.clip(_STEEPENING * (bare - further), 1e-300, fall)
-    cloud = np.clip(1.5 - (1 - bare) / slope, 0, 1 + bare / own)
+    cloud = np.clip(1.5 - (1 - bare) / slope, 0, 1 + np.minimum(bare / own, on(cells.wetted, 1) / 2))
     return _Ends(at, bed, cloud, 1 - slope / fall, (bare + (1 - bare) * slope / fall) / own)
 
 

@@ -42,7 +42,7 @@ def propped_sizes(fields: dict[str, Array], half_length: float, mesh: Mesh, case
     columns = np.arange(mesh.nx)[:, None]
     reach = mesh.dx * (columns + covered.along)
     within = columns <= np.flatnonzero(pack.any(axis=1)).max(initial=-1)  # the propped length
-    thin_rims = thin_rim_shares(sand, bridging).sum(where=within & (pack == 0))
+    thin_rims = np.minimum(thin_rim_shares(sand, bridging), fields["wetted"]).sum(where=within & (pack == 0))
 
     def over(cells: Array, more: float = 0.0) -> tuple[float, float, float, float]:
         count, weights = covered.area[cells].sum() + more, covered.sand[cells]
