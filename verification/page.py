@@ -53,7 +53,7 @@ The misses, and their likely causes:
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows or columns damp that, most of all after shut-in, when no sand makes it
   good. As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 320 and 324 m long at shut-in, but ends
-  at 330, 351 and 367 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 10%.
+  at 330, 351 and 369 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
 
 Some jobs pass by little, or by chance:
 
@@ -69,13 +69,13 @@ Some jobs pass by little, or by chance:
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. With up to twice the
-leak-off, halving the cells and the step moves the length by under 5% in 10 of 12 jobs, and by under 10% in all. Of the
-other 12, five move in length by 8 to 75%, and five screen out on one grid only. Filtrate opens a tongue beyond a cake
-that is held, or lean fluid above the bank stretches a cake until it runs away; the cells set when. On the given grid, a
-whole cake that lets go can take 20% off the net pressure.
+leak-off, halving the cells and the step moves the length by under 5% in 11 of 12 jobs, and by 5.2% in the last. Of the
+other 12, six move in length by 6 to 47%, and five screen out on one grid only. Filtrate opens a tongue beyond a cake
+that is held, or lean fluid above the bank stretches a cake until it runs away. The cells set when, and even rounding
+does: it can move these changes by half. On the given grid, a whole cake that lets go can take 20% off the net pressure.
 
 **Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by over 5% in
-12: by up to 12% with up to twice the leak-off, and up to 24% with more. Their banks are then only two or three rows
+13: by up to 12% with up to twice the leak-off, and up to 26% with more. Their banks are then only two or three rows
 high, and much of the suspended sand would pack to about one grain, from which a wall counts as propped.
 
 """
