@@ -1,7 +1,5 @@
 """The command line. Each command imports what it needs, so that `--help` loads no solver."""
 
-import atexit
-import gc
 import sys
 import warnings
 from typing import Annotated
@@ -10,6 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import CaseError, RunError
+from ..machine import collect_seldom
 from . import channel, converge, jobs, pictures, sweep
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -41,8 +40,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    gc.set_threshold(50_000)  # or the collector walks the libraries again and again while they load
-    atexit.register(gc.freeze)
+    collect_seldom()
     warnings.filterwarnings("ignore", "Glyph .* missing")  # the picture shows a box, which says as much
     try:
         app(prog_name="fracsim")

@@ -15,7 +15,7 @@ import numpy as np
 from ..cache import cache_folder, is_compiled
 from ..case.load import load_case
 from ..core.flow import Flow
-from ..machine import cores
+from ..machine import collect_seldom, cores
 from ..transport.step import Transport
 from .step import Simulation
 
@@ -83,4 +83,5 @@ def compiling_aside() -> Iterator["subprocess.Popen[bytes] | None"]:
 
 
 if __name__ == "__main__":
+    collect_seldom()
     call_transport()

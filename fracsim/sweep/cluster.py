@@ -13,7 +13,7 @@ from typing import Any
 from .. import __version__
 from ..case.load import Case
 from ..errors import CaseError, RunError
-from ..machine import cores
+from ..machine import collect_seldom, cores
 from ..output.files import replacing
 
 _WAITING = "Waiting for one: start it with 'dask worker ADDRESS', or stop with Ctrl-C."
@@ -55,6 +55,7 @@ def is_done(path: Path) -> bool:
 def dask_setup(worker: object) -> None:
     """dask calls this in each local worker. Ctrl-C reaches them all, and is left to the command that started them."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_seldom()
 
 
 @contextmanager
