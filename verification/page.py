@@ -54,6 +54,7 @@ The misses, and their likely causes:
   advances, and then goes faster. Coarse rows or columns damp that, most of all after shut-in, when no sand makes it
   good. As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 320 and 324 m long at shut-in, but ends
   at 330, 351 and 369 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
+  Half the cells along each axis are too few to show that trend: it then ends at 345 m.
 
 Some jobs pass by little, or by chance:
 
