@@ -6,10 +6,12 @@ from scipy import ndimage
 from scipy.integrate import quad
 
 import fracsim
-from fracsim.core.mesh import SOUTH
+from fracsim.core.flow import FACE
+from fracsim.core.mesh import EAST, NORTH, SOUTH
 from fracsim.flow.wedge import wedged_length
 from fracsim.simulation.step import Simulation, Step
 from fracsim.transport.bed import deposit
+from fracsim.transport.cake import find_screens
 from verification.common import PACKED, ROOT, run
 from verification.field import job
 from verification.planar import planar_job
@@ -188,18 +190,44 @@ def test_a_seal_does_not_tear_into_the_filtrate_beyond_it(leakoff, viscosity):
     assert (pressure[1:] / pressure[:-1]).min() > 0.95
 
 
-@pytest.mark.parametrize(("cake", "sunk"), [(0.0, 0.1), (0.1, 0.0)])
-def test_a_bed_sinks_into_the_room_below_unless_it_lies_on_a_cake(cake, sunk):
-    simulation = Simulation(fracsim.load_case(ROOT / "cases/batch_settling.yaml"))
+def clear_column(columns):
+    """A still slot without sand, one sub-step of it, and the node in the middle of its last column."""
+    simulation = Simulation(fracsim.load_case(ROOT / "cases/batch_settling.yaml", {"grid.nx": columns}))
     state, mesh = simulation.initial_state(), simulation.mesh
-    grip, node = simulation.model.grip(state, state.width), mesh.stride + mesh.nz // 2
-    sub = Step(simulation, state, 1e-3)._transport._substep(state, 1e-3, 1, 3 * mesh.stride, grip)
+    grip = simulation.model.grip(state, state.width)
+    sub = Step(simulation, state, 1e-3)._transport._substep(state, 1e-3, 1, (columns + 2) * mesh.stride, grip)
     sub.capacity[:] = PACKED * state.width[: sub.capacity.size]
     state.sand.suspended[:] = 0
-    state.sand.settled[node], state.sand.cakes[node, SOUTH] = np.array([0.1, cake]) * sub.capacity[node]
+    return simulation, state.sand, sub, columns * mesh.stride + mesh.nz // 2
+
+
+@pytest.mark.parametrize(("cake", "sunk"), [(0.0, 0.1), (0.1, 0.0)])
+def test_a_bed_sinks_into_the_room_below_unless_it_lies_on_a_cake(cake, sunk):
+    simulation, sand, sub, node = clear_column(1)
+    sand.settled[node], sand.cakes[node, SOUTH] = np.array([0.1, cake]) * sub.capacity[node]
     sub.caked[node] = cake * sub.capacity[node]
-    deposit(state.sand, sub, simulation.materials, mesh)
-    assert state.sand.suspended.sum() == pytest.approx(sunk * sub.capacity[node])
+    deposit(sand, sub, simulation.materials, simulation.mesh)
+    assert sand.suspended.sum() == pytest.approx(sunk * sub.capacity[node])
+
+
+@pytest.mark.parametrize("taken_by", ["drive", "idle_drive", "damping"])
+@pytest.mark.parametrize(("behind", "stays"), [(4e6, True), (4e5, False)])
+def test_a_cake_stays_while_any_pressure_that_feeds_its_cell_is_above_that_ahead(behind, stays, taken_by):
+    """The cell sucks most from the filtrate beside it, and least from the slurry, through a cake that may be new."""
+    simulation, sand, sub, node = clear_column(2)
+    mesh, faces = simulation.mesh, np.zeros((simulation.mesh.size, 2), FACE)
+    sand.cakes[node, NORTH] = held = 0.1 * sub.capacity[node]
+    sub.cells[node]["fluidity"], sub.passage[node + 1] = 1, 0
+    for owner, side, flux, drop, term in (
+        (node, NORTH, -1e-9, -5.6e5, "drive"),
+        (node - mesh.stride, EAST, 1e-9, 5.5e5, "drive"),
+        (node - 1, NORTH, 1e-12, behind, taken_by),
+    ):
+        face = faces[owner, side]
+        face["span"], face["distance"], face["flux"], sub.slurry[owner, side] = 1, (mesh.dx, mesh.dz)[side], flux, flux
+        face[term] = drop / face["distance"] / (flux if term == "damping" else 1)
+    find_screens(sand, sub, faces, simulation.materials, mesh)
+    assert (sand.cakes[node, NORTH, 0] == held) == stays
 
 
 def test_the_rim_along_a_flat_front_is_not_mottled():

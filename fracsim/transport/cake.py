@@ -97,24 +97,24 @@ def _holding_flux(cell: Record) -> float:
 
 @inner
 def _inward_drop(faces: Array, node: int, way: int, stride: int) -> float:
-    """The pressure that drives fluid into a cell through this face."""
+    """The pressure that drives fluid into a cell through this face, with what the step's new cake takes of it."""
     owner, side, sign = face_owner(node, way, stride)
-    return -sign * faces[owner, side].drive * faces[owner, side].distance
+    face = faces[owner, side]
+    return -sign * (face.drive + face.damping * face.flux + face.idle_drive - face.weight) * face.distance
 
 
 @inner
 def _is_backed(sub: Substep, faces: Array, node: int, way: int, mesh: Mesh) -> bool:
-    """Whether the pressure that feeds a cell holds its cake to this face, whichever way the fluid seeps there.
+    """Whether the highest pressure that feeds a cell holds its cake to this face, whichever way the fluid seeps there.
 
     A cell within a seal sucks fluid in on every side as its walls are drawn apart. Its cakes have not come loose for
     that, and a seal that lost one would let the slurry burst out.
     """
-    most = backing = 0.0
+    backing = 0.0
     for other in range(4):
         owner, side, sign = face_owner(node, other, mesh.stride)
-        entering = -sign * sub.slurry[owner, side]
-        if other != way and entering > most:
-            most, backing = entering, _inward_drop(faces, node, other, mesh.stride)
+        if other != way and sign * sub.slurry[owner, side] < 0:
+            backing = max(backing, _inward_drop(faces, node, other, mesh.stride))
     size = mesh.dx if way % 2 == EAST else mesh.dz
     return backing > max(_inward_drop(faces, node, way, mesh.stride), 0.0) + _HOLDS * size
 
