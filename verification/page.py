@@ -75,10 +75,6 @@ other 12, six move in length by 6 to 47%, and five screen out on one grid only. 
 that is held, or lean fluid above the bank stretches a cake until it runs away. The cells set when, and even rounding
 does: it can move these changes by half. On the given grid, a whole cake that lets go can take 20% off the net pressure.
 
-**A seal that is held can tear, which is a fault.** Slurry then bursts into the filtrate beyond it, and the net pressure
-falls by up to a fifth. With 3 times the leak-off, 5 cP and 1,000 psi·√in, the roof of `slickwater` tears on the finer
-grid in about one of ten runs that differ only by rounding.
-
 **Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by over 5% in
 13: by up to 12% with up to twice the leak-off, and up to 26% with more. Their banks are then only two or three rows
 high, and much of the suspended sand would pack to about one grain, from which a wall counts as propped.
