@@ -52,17 +52,17 @@ The misses, and their likely causes:
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows or columns damp that, most of all after shut-in, when no sand makes it
-  good. As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 320 and 324 m long at shut-in, but ends
-  at 330, 351 and 369 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
-  Half the cells along each axis are too few to show that trend: it then ends at 345 m.
+  good. As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 321 and 324 m long at shut-in, but ends
+  at 330, 352 and 372 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
+  Half the cells along each axis are too few to show that trend: it then ends at 366 m.
+- Its cake also moves by whole cells, so its figures scatter. As `elastic`, at nine toughnesses within 8% of its own, it
+  ends at 397 to 424 m, and on the finer grid at 405 to 415 m. Its largest change is 3 to 8%, and two of the nine miss.
 
 Some jobs pass by little, or by chance:
 
-- The cake of `slickwater` moves by whole cells, so its figures scatter. As `elastic`, at those four toughnesses, its
-  largest change is 3 to 5.5%.
 - `jobs/frac_pack` screens out within 12 columns, and on grids 1 to 3 times as fine its area spans 10%. With its
   toughness changed by 2 or 4%, it misses, by moving 6 to 9%. Its last pocket of slurry overturns, so the change of
-  1e-10 in the rate can show: at 3 of 12 toughnesses within 6% of its own, that moves a figure by 0.1 to 0.7%.
+  1e-10 in the rate can show: at 6 of 12 toughnesses within 6% of its own, that moves a figure by 0.1 to 1%.
   This is chaos, so it can pass the limit of 1% too.
 - `shale` creeps as `slickwater` does. On 40, 70, 100 and 140 rows it ends at 260, 268, 274 and 274 m, and on 40 it has
   a screen-out.
@@ -70,14 +70,18 @@ Some jobs pass by little, or by chance:
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. With up to twice the
-leak-off, halving the cells and the step moves the length by under 5% in 11 of 12 jobs, and by 5.2% in the last. Of the
-other 12, six move in length by 6 to 47%, and five screen out on one grid only. Filtrate opens a tongue beyond a cake
-that is held, or lean fluid above the bank stretches a cake until it runs away. The cells set when, and even rounding
-does: it can move these changes by half. On the given grid, a whole cake that lets go can take 20% off the net pressure.
+leak-off, halving the cells and the step moves the length by under 5% in 9 of 12 jobs, and by 5, 6 and 38% in the rest.
+Of the other 12, five move in length by 8 to 81%, and five screen out on one grid only. Filtrate opens a tongue beyond a
+cake that is held, or lean fluid above the bank stretches a cake until it runs away. On the given grid, a whole cake
+that lets go can take 20% off the net pressure.
+
+**Even rounding can decide when a cake runs away.** The job that moves by 38% has twice the leak-off, 1.5 cP and
+1,000 psi·√in. It was run 18 times on the finer grid, with Young's modulus changed in steps of 1e-12 of itself. It is
+224 to 235 m long in 13 runs. In the other five a tongue breaks out before shut-in, and it is 276 to 329 m long.
 
 **Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by over 5% in
-13: by up to 12% with up to twice the leak-off, and up to 26% with more. Their banks are then only two or three rows
-high, and much of the suspended sand would pack to about one grain, from which a wall counts as propped.
+11, and by up to 13%. Their banks are then only two or three rows high, and much of the suspended sand would pack to
+about one grain, from which a wall counts as propped.
 
 """
 
