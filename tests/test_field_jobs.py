@@ -1,5 +1,6 @@
 """Field-like jobs give answers that hold on a finer grid, believable pressures, and events that mean what they say."""
 
+import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -110,6 +111,23 @@ def test_a_tip_that_grows_on_behind_its_cake_has_not_screened_out(model):
     assert reached.max() > 1.125 * reached.min()  # the eighth from which a tip has not stopped
     assert result.attrs["screen_out"] == "none"
     assert ("into weaker rock" in result.attrs["warnings"]) == (model == "elastic")
+
+
+@MODELS
+def test_a_run_warns_of_the_length_that_it_gained_behind_a_cake(model):
+    """A free tip lengthens faster than the root of time, and one behind a cake slower. They meet to within a column."""
+    result = job("slickwater", fracture__model=model, output__interval=60, **{"schedule__-1__duration": 60})
+    length = result.half_length[1:]
+    gained = float(length[-1] - length[int(np.argmax(length.values / np.sqrt(length.time.values)))])
+    said = re.search(r"gained (\d+)% of its length .* fracsim converge", result.attrs["warnings"])
+    assert int(said[1]) / 100 * float(length[-1]) == pytest.approx(gained, abs=2 * float(result.x[0]))
+
+
+@MODELS
+def test_a_tip_that_sand_stops_is_not_warned_of(model):
+    result = job("tip_sand", fracture__model=model)
+    assert result.attrs["screen_out"] == "tip"
+    assert "held back its tip" not in result.attrs["warnings"]
 
 
 def test_longer_steps_do_not_let_a_tip_outrun_its_cake():

@@ -79,6 +79,10 @@ that lets go can take 20% off the net pressure.
 1,000 psi·√in. It was run 18 times on the finer grid, with Young's modulus changed in steps of 1e-12 of itself. It is
 224 to 235 m long in 13 runs. In the other five a tongue breaks out before shut-in, and it is 276 to 329 m long.
 
+**A run warns if it gains a tenth of its length after proppant first holds back its tip. That share was chosen with
+these jobs in view.** All 24 warn on the given grid, and so do the three jobs that miss in the table. So do five that
+pass: both frac-packs, `shale`, `weak_barriers` as `planar`, and `hybrid_job` as `elastic`.
+
 **Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by over 5% in
 11, and by up to 13%. Their banks are then only two or three rows high, and much of the suspended sand would pack to
 about one grain, from which a wall counts as propped.

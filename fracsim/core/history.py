@@ -33,7 +33,8 @@ class History:
     best_volume: float | None = None  # pumped by then
     growth_power: float = 1.0  # of the volume, as which the tip lengthened before cakes screened it
     creeps: bool = False  # whether a screen-out has been taken back
-    screened_length: float | None = None  # when cakes last held back the tip
+    first_screened_length: float | None = None  # when cakes first held back the tip
+    screened_length: float | None = None  # when they last did
     screen_out_time: float | None = None
     screen_out_x: float | None = None
     screen_out_z: float | None = None

@@ -152,6 +152,8 @@ def _watch_tip(simulation: Simulation, before: State, after: State, length: floa
     """
     history, place = after.history, _stopped_at(simulation, after)
     lag = _lag(history, after, length)
+    if place and place[0] > 0 and history.first_screened_length is None:
+        history.first_screened_length = length
     if history.screen_out_time is not None:
         goes_on = history.best_length and (lag < 0 or length > (1 + _GROWN_ON) * history.best_length)
         if history.at_well or not goes_on or (place and place[0] < (1 - _TIP_ZONE) * length):

@@ -16,6 +16,7 @@ from .step import Simulation
 
 _SHARE = 0.1  # of the volume pumped. Every elastic fracture starts out short and thin.
 _WEAKER = 0.3  # of the peak net pressure: a fall of stress beyond a barrier that upsets independent columns
+_CREPT = 0.1  # of the length. The jobs of the verification that gain less behind a cake all hold on a finer grid.
 
 
 def tally(simulation: Simulation, state: State, pumped: Pumped, dt: float, length: float) -> None:
@@ -92,6 +93,12 @@ def warnings(simulation: Simulation, state: State) -> list[str]:
             f"From {history.opened_at:.5g} s the pump reopens a fracture that had closed on proppant. The model drives "
             "the old pack ahead in lumps, where real fluid may pass beside it. From then on the pressure and the "
             "proppant depend on the grid."
+        )
+    screened, length = history.first_screened_length, measures["half_length"]
+    if screened and length - screened > _CREPT * length:
+        found.append(
+            f"The fracture gained {1 - screened / length:.0%} of its length after proppant first held back its tip. "
+            "Such growth can depend on the grid; fracsim converge shows how much."
         )
     found += edges.warnings(keys, history)
     if abs(state.footprint.factor - 1) > 0.2:
