@@ -80,7 +80,7 @@ def set_laws(faces: Array, cells: Array, drives: Array, live: Array, mesh: Mesh,
     for low in range(cells.size):
         for side in (EAST, NORTH):
             face, high = faces[low, side], low + (1 if side == NORTH else mesh.stride)
-            face.span = face.flux = face.drive = face.idle_drive = 0.0
+            face.span = face.flux = face.drive = face.idle_drive = face.damping = 0.0
             face.weight = face.seepage_offset = face.overturn = 0.0
             if not (mesh.span[low, side] > 0 and live[low] and live[high]):
                 continue
