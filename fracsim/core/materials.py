@@ -32,7 +32,8 @@ class Materials(NamedTuple):
     gravity: float
     packing_limit: float
     bridging_ratio: float
-    floats: bool  # whether any proppant rises in any fluid
+    sinks: bool  # whether any proppant settles in any fluid. A yield stress can hold them all.
+    floats: bool  # or rises
     erodes: bool
     mixes: bool  # whether the fluids differ
 
@@ -83,6 +84,7 @@ def build_materials(keys: Keys) -> Materials:
         physics.gravity,
         tables.packing_limit,
         physics.bridging_ratio,
+        bool((settling > 0).any()),
         bool((settling < 0).any()),
         physics.bed_erosion,
         len(set(fluids)) > 1,

@@ -116,7 +116,7 @@ def deposit(sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
                 sand.suspended[node, k] += sand.settled[node, k]
                 sand.settled[node, k] = 0.0
             continue
-        for k in range(count):
+        for k in range(count if materials.sinks else 0):
             if _stops(sand, sub, node - 1, k):
                 _settle_onto(sand, sub, node, laid, materials, mesh.dz)
                 break

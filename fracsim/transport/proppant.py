@@ -64,7 +64,7 @@ def _fill_amounts(moved: Array, values: Array, count: int, sub: Substep, materia
             for k in range(count):
                 below, above = values[low, side, 1, k], values[high, side, 0, k]
                 amount = speed * (below if forward else above) - slump * (above if slump > 0 else below)
-                if route.settling > 0 and above > 0:
+                if route.settling > 0 and above > 0 and materials.sinks:
                     demand = max(settle(materials.settling, mix, high, k, second, DEMAND), 0.0)
                     supply = abs(settle(materials.settling, mix, low, k, first, SUPPLY))
                     amount -= dt * route.settling * above * min(demand, supply * per_limit / second)

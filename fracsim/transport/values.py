@@ -92,7 +92,7 @@ def face_values(suspended: Array, gap: Array, sub: Substep, pumped: Array, mater
                 waves = east * (carried[node - stride, EAST] + carried[node, EAST])
                 waves += north * (carried[node - one, NORTH] + carried[node, NORTH])
                 change = sub.leak[node] - 0.5 * waves * (1 + sub.routes[node, EAST].lead * (1 - 2 * fullness[node]))
-                if north != 0:
+                if north != 0 and (materials.sinks or materials.floats):
                     change += _settling_change(sub, node, k, fullness[node], 0.5 * north, materials)
                 east, north, middle = east * middle, north * middle, middle * (1 + 0.5 * change * per_gap[node])
             for side, slope in ((EAST, east), (NORTH, north)):
