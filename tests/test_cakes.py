@@ -11,7 +11,8 @@ from fracsim.core.mesh import EAST, NORTH, SOUTH
 from fracsim.flow.wedge import wedged_length
 from fracsim.simulation.step import Simulation, Step
 from fracsim.transport.bed import deposit
-from fracsim.transport.cake import find_screens
+from fracsim.transport.cake import SCREEN, find_screens
+from fracsim.transport.travel import push
 from verification.common import PACKED, ROOT, run
 from verification.field import job
 from verification.planar import planar_job
@@ -228,6 +229,29 @@ def test_a_cake_stays_while_any_pressure_that_feeds_its_cell_is_above_that_ahead
         face[term] = drop / face["distance"] / (flux if term == "damping" else 1)
     find_screens(sand, sub, faces, simulation.materials, mesh)
     assert (sand.cakes[node, NORTH, 0] == held) == stays
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(("way", "row", "last"), [(SOUTH, 1, 0), (NORTH, -2, -1)])
+def test_an_even_seal_stays_even_as_it_enters_the_last_row(way, row, last, order):
+    simulation, sand, sub, _ = clear_column(6)
+    mesh = simulation.mesh
+    nodes, screens = mesh.cells(np.arange(mesh.size)), np.zeros(12, SCREEN)
+    sand.cakes[nodes[:, row], way] = sub.caked[nodes[:, row]] = cake = 0.2 * sub.capacity[nodes[0, row]]
+    screens["node"] = nodes[::order, [last, row]].ravel()
+    for _ in range(2):
+        sub.openings[:] = 0
+        push(screens, sand, sub, simulation.materials, mesh)
+    assert sand.cakes[nodes[:, last], way] == pytest.approx(cake)
+
+
+@pytest.mark.parametrize(("model", "cells"), scan(("elastic", 100), ("planar", 200)))
+def test_the_top_and_bottom_rows_have_no_comb_once_they_open_to_a_seal(model, cells):
+    """The columns are a thirtieth of the height or less, and nothing in the job varies on that scale."""
+    grid = {"grid__nx": cells, "grid__nz": 40, "numerics__step_scale": 100 / cells, "schedule__-1__duration": 1}
+    sand = run("tip_screen_out", fracture__model=model, **grid).proppant_mass_per_area
+    rows = sand.sel(time=900, x=slice(0, 20))[[0, -1]].values
+    assert np.abs(np.diff(rows, 2) / 2 / rows[:, 1:-1]).mean() < 0.05
 
 
 def test_the_rim_along_a_flat_front_is_not_mottled():

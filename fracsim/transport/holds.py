@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..core.facing import facing
 from ..core.flow import JAMMED, PACK
 from ..core.materials import Materials
-from ..core.mesh import EAST, Mesh, beyond
+from ..core.mesh import EAST, NORTH, SOUTH, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner
 from ..physics.bridging import ADMITS
@@ -156,6 +156,18 @@ def _is_outside(sand: Sand, sub: Substep, node: int, opening: int, materials: Ma
 
 
 @inner
+def _edge_met(sub: Substep, node: int, way: int, mesh: Mesh) -> int:
+    """A cell's face on the grid's top or bottom, as a bit, if a cake that enters by this way lies along that edge.
+
+    The walls meet there, so it stops the cake as a narrow cell would. Else a seal would go along the row in lumps.
+    """
+    if mesh.real[node - 1] and mesh.span[node, NORTH] > 0:  # a cell or an outlet lies above
+        return 0
+    edge = NORTH if mesh.real[node - 1] else SOUTH
+    return int(way == edge or facing(sub.capacity, node, edge, mesh) > facing(sub.capacity, node, way, mesh)) << edge
+
+
+@inner
 def resting_faces(sand: Sand, sub: Substep, node: int, way: int, cake: Array, materials: Materials, mesh: Mesh) -> int:
     """The faces on which a cake comes to rest when it enters a cell by this way, as bits.
 
@@ -163,8 +175,8 @@ def resting_faces(sand: Sand, sub: Substep, node: int, way: int, cake: Array, ma
     ahead, and the slurry carries it on. One more cell is not that: a front may have crossed two in the step.
     """
     ahead, behind = beyond(node, way, mesh.stride), beyond(node, (way + 2) % 4, mesh.stride)
-    opening = sub.openings[node]
-    faces, whole = 0, opening > 0 and opening != sub.openings[behind] and mesh.real[behind]
+    opening, faces = sub.openings[node], _edge_met(sub, node, way, mesh)
+    whole = opening > 0 and opening != sub.openings[behind] and mesh.real[behind]
     for onward in range(4):
         other = beyond(node, onward, mesh.stride)
         if other != behind and (
