@@ -116,12 +116,16 @@ def test_the_pressure_rises_until_a_pack_stops_the_pump_and_then_only_falls(cell
     assert result.net_pressure.sel(time=slice(stop, None)).diff("time").max() < 0
 
 
-def test_a_pack_that_given_widths_inflate_encloses_no_void():
-    """A cell at its inner edge can pack from the sides, with no cake on the face by which it feeds the next."""
-    result = run("prescribed_growth", grid__nx=176, grid__nz=48, numerics__step_scale=0.5)
-    packed = result.concentration.values[-1] > 0.9 * PACKED
+def test_a_pack_that_given_widths_inflate_has_no_void_and_no_comb():
+    """A cell at its inner edge can pack from the sides, with no cake on the face by which it feeds the next.
+
+    Near the well the walls are nearly the same from one column to the next, and so is the pack.
+    """
+    fullness = run("prescribed_growth", grid__nx=176, grid__nz=48, numerics__step_scale=0.5).concentration[-1] / PACKED
+    packed = fullness.values > 0.9
     assert packed.any()
     assert (ndimage.binary_fill_holes(packed) == packed).all()
+    assert float(abs(fullness.isel(x=slice(30)).diff("x", 2)).max() / 2) < 0.05
 
 
 def test_a_notch_in_a_seal_leaves_no_hole_in_the_closed_pack():
@@ -268,3 +272,26 @@ def test_the_inner_edge_of_a_pack_that_inflates_has_no_teeth():
     fullness = result.concentration.sel(time=slice(400, 700), z=slice(21, 27)).values / PACKED
     open_cells = (np.cumprod(fullness < 0.98, axis=-1) * (1 - fullness)).sum(axis=-1)
     assert np.sqrt(np.mean((np.diff(open_cells, 2) / 2) ** 2)) < 0.25
+
+
+@pytest.mark.parametrize("nx", scan(100, 200))
+def test_slurry_that_runs_along_a_pack_does_not_heap_it_into_teeth(nx):
+    """The rows are a fortieth of the height, and nothing in the middle of the job varies on that scale."""
+    grid = {"grid__nx": nx, "grid__nz": 40, "numerics__step_scale": 100 / nx, "schedule__-1__duration": 1}
+    sand = run("tip_screen_out", **grid).proppant_mass_per_area.sel(time=slice(900, 1080), z=slice(7, 14))
+    assert float(abs(sand.diff("z", 2)).max() / 2 / sand.max()) < 0.05
+
+
+@pytest.mark.parametrize(("behind", "moves"), [(0.6, False), (1.0, True)])
+def test_a_pack_follows_its_filtrate_but_not_the_slurry_that_runs_along_it(behind, moves):
+    """A full column ends the slot. Fluid rises in the one before it, from a cell with this share of cake."""
+    simulation, sand, sub, node = clear_column(3)
+    mesh, screens = simulation.mesh, np.zeros(1, SCREEN)
+    screens["node"] = giver = node - mesh.stride
+    for cell, share in ((node, 1.0), (node + 1, 1.0), (giver, behind), (giver + 1, 0.6)):
+        sand.cakes[cell, EAST] = sub.caked[cell] = share * sub.capacity[cell]
+    sub.cells["fluidity"], sub.cells["diameter"], sub.passage[:], sub.slurry[:] = 1, 0, 1, 0
+    sub.slurry[1, EAST] = sub.slurry[giver, NORTH] = flow = 0.01 * sub.capacity[giver]
+    push(screens, sand, sub, simulation.materials, mesh)
+    gained = sand.cakes[giver + 1].sum() + sand.suspended[giver + 1].sum() - 0.6 * sub.capacity[giver + 1]
+    assert gained == pytest.approx(moves * PACKED * flow, abs=1e-6 * flow)

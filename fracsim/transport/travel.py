@@ -81,6 +81,13 @@ def _level(
 
 
 @inner
+def _only_filters(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
+    """Whether what leaves a cell this way is filtrate. Slurry that runs along a cake does not take that with it."""
+    solid = is_solid(sand, sub, node) or is_solid(sand, sub, beyond(node, way, mesh.stride))
+    return solid or seals(sand, sub, node, way, materials, mesh)
+
+
+@inner
 def _gather(sand: Sand, sub: Substep, node: int, way: int, wanted: float, materials: Materials, mesh: Mesh) -> None:
     """Bring to one face of a pack the share of what is `wanted` there that its other inner cakes should give.
 
@@ -137,7 +144,7 @@ def _move_on(
     if makes_good and flowing > 0:
         left, feeding[target] = max(feeding[target], flowing), feeding[target] - flowing
         flowing *= min(space / left, 1.0)
-        if is_pack(sub, node, materials):
+        if is_pack(sub, node, materials) and _only_filters(sand, sub, node, way, materials, mesh):
             _gather(sand, sub, node, way, flowing, materials, mesh)
     held = total(sand.cakes[node], way)
     if held <= trace:
