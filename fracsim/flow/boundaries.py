@@ -7,7 +7,7 @@ from ..case.profile import well_height
 from ..case.resolve import overlap
 from ..case.schema import Keys
 from ..core.flow import JAMMED, PACK, SHEAR_RATE, Injection
-from ..core.mesh import EAST, NORTH, SOUTH, Mesh
+from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh
 from ..core.state import State
 
 _NEARLY_JAMMED = 1e-7  # a fluidity
@@ -47,18 +47,26 @@ class Boundaries:
         """The rows whose inlets take nothing.
 
         Slurry seals an inlet that lies in a pack, by the cake that its first filtrate leaves in the well. It stays so
-        while proppant is pumped. The last inlets are left to filter, until the pump has to stop.
+        until clean fluid is pumped. The last inlets are left to filter, until the pump has to stop.
 
         A pack has reached an inlet once it covers the middle of its cell. That cell need never jam, since it widens as
         it fills. Its inlet would go on to pump filtrate into the pack, and hollow it out.
+
+        An inlet that is too narrow for the grains is sealed by the first layer of them, if the clear ones conduct more.
+        Left to fill its cell, it would feed filtrate past the fracture's seal, and the more so the larger the cell.
         """
-        if not step.sandy:
-            return np.zeros_like(state.sealed)
+        if step.rate == 0 or not step.sandy:
+            return state.sealed & (step.rate == 0)
         mesh, first = self._mesh, slice(self._mesh.stride + 1, 2 * self._mesh.stride - 1)
-        cakes = state.sand.cakes[first, [EAST, NORTH, SOUTH]].sum(axis=(1, 2))  # but for the inlet's own
-        covered = cakes > PACK * self._keys.physics.suspension.packing_limit * state.width[first]
+        span, width, cakes = mesh.span[mesh.well, EAST], state.width[first], state.sand.cakes[first].sum(axis=2)
+        capacity = self._keys.physics.suspension.packing_limit * width
+        covered = cakes[:, [EAST, NORTH, SOUTH]].sum(axis=1) > PACK * capacity
         sealed = state.sealed | covered | (cells["fluidity"][first] < JAMMED)
-        return sealed if mesh.span[mesh.well, EAST] @ ~sealed > 0 else state.sealed
+        screened = cakes[:, WEST] * mesh.dx > capacity * cells["diameter"][first]
+        conductance = span * width**3 * ~sealed
+        if conductance @ screened < conductance @ ~screened:
+            sealed |= screened
+        return sealed if span @ ~sealed > 0 else state.sealed
 
     def set_well(self, pressure: Array, weight: float) -> None:
         """Set the inlets' pressures, less the well's. Its slurry has this weight above the first fluid's."""
@@ -85,7 +93,7 @@ class Boundaries:
         """The pressure of a well that takes and gives nothing: that of its inlets, by what each conducts."""
         mesh, column = self._mesh, self._mesh.cells(cells)[0]
         pack = mesh.cells(state.solids)[0] / self._keys.physics.suspension.packing_limit
-        free = np.maximum(1 - pack / np.maximum(column["width"], 1e-300), 0)
+        free = np.maximum(1 - pack / np.maximum(column["width"], 1e-300), 0) * ~state.sealed
         conductance = column["width"] ** 3 * (free**2 + _PACK_FLUIDITY)
         conductance += _ROUGHNESS**3 * mesh.cells(state.footprint.exposure)[0]
         weights = mesh.span[mesh.well, EAST] * conductance
