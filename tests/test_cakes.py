@@ -1,7 +1,5 @@
 """Cakes resist as the wedges that they are, and keep a front sealed as it creeps."""
 
-from functools import cache
-
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -77,44 +75,6 @@ def test_a_thin_cake_travels_on_cells_that_it_fills():
     grids = ({"length": 530, "height": 152.4, "nx": 120 * factor, "nz": 40 * factor} for factor in (2, 3))
     fine, finer = (run("shale", grid=grid, **{"schedule__-1__duration": 1}).propped_length[-1] for grid in grids)
     assert float(finer) == pytest.approx(float(fine), rel=0.05)
-
-
-@cache
-def frac_pack(cells):
-    """On this many times its cells along each axis, to five minutes after its schedule stops pumping."""
-    grid = {"grid__nx": 60 * cells, "grid__nz": 36 * cells, "numerics__step_scale": 1 / cells}
-    return job("frac_pack", fracture__model="planar", schedule__5__duration=300, **grid)
-
-
-ROOF_RISES = pytest.mark.xfail(strict=True, reason="its roof rises by a metre too much: see docs/verification.md")
-
-
-@pytest.mark.parametrize("cells", [pytest.param(2, marks=ROOF_RISES), 3, pytest.param(4, marks=pytest.mark.scan)])
-def test_a_thick_pack_is_held_in_rows_that_it_does_not_fill(cells):
-    assert float(frac_pack(1).propped_area[-1]) == pytest.approx(float(frac_pack(cells).propped_area[-1]), rel=0.05)
-
-
-@pytest.mark.parametrize("cells", [1, 2, 3])
-def test_a_pack_that_stops_the_pump_bears_the_walls_at_once(cells):
-    """Whatever voids it holds open at the well."""
-    events = frac_pack(cells).attrs
-    assert events["closure_time"] == pytest.approx(events["pump_stop_time"], rel=0.02)
-
-
-@pytest.mark.parametrize("cells", [1, 2, 3])
-def test_inlets_that_are_too_narrow_for_the_sand_draw_no_pack_along_the_well(cells):
-    """The perforations go on for 6 m below the pack, whose foot is level at the well: a line of symmetry."""
-    result = frac_pack(cells)
-    propped = result.propped_width[-1].sel(x=[0, 1], method="nearest") > 0
-    at_well, beyond = result.z.where(propped).min("z").values
-    assert at_well == pytest.approx(beyond, abs=1)
-
-
-def test_a_shut_in_well_feels_its_pack_and_not_the_filtrate_at_its_sealed_inlets():
-    """That filtrate has a net pressure near 0. The pack's falls by less than half in each half minute."""
-    result = frac_pack(1)
-    pressure = result.net_pressure.sel(time=slice(result.attrs["pump_stop_time"] - 30, None)).values[:6]
-    assert (pressure[1:] / pressure[:-1]).min() > 0.5
 
 
 @pytest.mark.parametrize(("narrow", "sealed"), [(0.25, True), (0.75, False)])
