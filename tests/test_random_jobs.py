@@ -22,7 +22,7 @@ def check(result):
     assert_sound(result)
 
 
-@seeds(127, 171, 391, 495, 778)
+@seeds(127, 171, 391, 424, 495, 778)
 def test_given_widths(seed, run, tmp_path):
     check(run(given_width_job(seed, tmp_path)))
 

@@ -169,6 +169,15 @@ def _take_tangent(link: Record, face: Record, drop: float, nodes: Nodes, accurac
     link.reach = accuracy.nearby * face.distance / max(slope, found.slope, 1e-300) * (link.low != WELL)
 
 
+@inner
+def _is_shut(inlet: Record, solved: float, slight: float) -> bool:
+    """Whether an inlet would flow back into the well, which takes nothing.
+
+    Its law must say so as well as the linear solve. That overshoots in a gel, and would shut and open it in a cycle.
+    """
+    return bool(inlet.flux < slight if solved == 0 else solved < 0 and inlet.tangent_flux <= 0)
+
+
 @kernel
 def linearise_links(links: Array, faces: Array, nodes: Nodes, accuracy: Accuracy) -> tuple[Array, float, int]:
     """Linearise each face's law. Returns the fluxes, the sum of their squared changes, and the worst link.
@@ -194,7 +203,7 @@ def linearise_links(links: Array, faces: Array, nodes: Nodes, accuracy: Accuracy
         drop, solved = _drop(link, nodes.pressure), link.flux
         link.flux = link.tangent_flux + link.conductance * (drop - link.tangent_drop)
         link.flux += link.widening * (width - link.tangent_width)
-        if link.low == WELL and (solved or link.flux - accuracy.slight) < 0:  # the well takes nothing back
+        if link.low == WELL and _is_shut(link, solved, accuracy.slight):
             link.flux = link.conductance = link.widening = 0.0
         a, b, most = nodes.compliance[link.low], nodes.compliance[link.high], _MOST_WIDENING * link.conductance
         low, high = link.widening * low_slope * (a > 0), link.widening * high_slope * (b > 0)
