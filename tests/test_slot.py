@@ -231,3 +231,15 @@ def test_a_bank_of_slumping_sand_has_a_smooth_top_and_one_size_on_any_grid():
     assert float(coarse.proppant_volume[-1]) == pytest.approx(float(given.proppant_volume[-1]), rel=0.01)
     heights = 3 * given.concentration[-1].mean("z").sel(x=slice(1.5, 18.5)) / 0.64
     assert float(heights.diff("x", 2).std()) < 0.005
+
+
+@pytest.mark.parametrize(
+    "more",
+    [{}, {"fluids__gel__yield_stress": 4}, {"schedule__1__rate": ["2 L/s", 0]}, {"outlets": [{"side": "top"}]}],
+    ids=["as shipped", "weaker", "ramped down", "open at the top"],
+)
+def test_a_gel_that_has_stopped_keeps_one_pressure(more):
+    """Rigid walls store nothing, and the gel holds its sand. So nothing changes once the pump is off."""
+    pressure = common.run("yield_stress_gel", **more).well_pressure
+    idle = pressure.sel(time=slice(91, None))
+    assert float(idle.max() - idle.min()) < 0.005 * float(pressure.max() - idle[-1])

@@ -45,6 +45,7 @@ _ROUNDING = 1e-14  # of a pack's width: a scaled width that just rests on it can
 _SOFTNESS = 1e-17  # 1/Pa: damps the change of pressure in a pocket that nothing else holds
 _LEAST_SOFT_WIDTH = 1e-4  # m
 _IDLE = 0.1  # of the widest cell's volume. With the pump off, a flux that moves this in a step counts as typical.
+_IDLE_GIVEN = 1e-5  # the same in given widths. No walls fix the pressure of a gel at rest there, but only its creep.
 
 
 class PressureSolver:
@@ -105,7 +106,7 @@ class _Newton:
         content = (species_sum(state.fluids) + state.solids)[walls.nodes] * (old > 0)
         softness = _SOFTNESS * (old + _LEAST_SOFT_WIDTH)
         self._volumes = Volumes(old, walls.floor, content, softness, scale, step.rate, walls.least_inlet)
-        self._idle = _IDLE * scale * max(old.max(), WET) if step.rate == 0 else 0.0
+        self._idle = (_IDLE if walls.tapers else _IDLE_GIVEN) * scale * max(old.max(), WET) if step.rate == 0 else 0.0
         self._unbalanced = _BALANCED * (scale * (content.sum() + np.abs(state.leaked).sum() + WET) + step.rate)
         self._unknowns = np.zeros(walls.nodes.size + 2, RESPONSE)
         self._cells = self._unknowns[1:-1]

@@ -159,6 +159,16 @@ class Simulation:
         assert self.hydraulics
         return self.hydraulics.losses(self.pump_clock(state), self.rate(state) * (state.time > 0))
 
+    def first_guess(self, state: State, pumping: bool) -> State:
+        """The state whose flow a step starts from. Given widths store no pressure, so theirs stops with the pump.
+
+        A gel at rest bears any gradient up to its yield, and would keep what the iteration left of the pump's.
+        """
+        if self.elastic or pumping or not state.slurry_flux[self.mesh.well].any():
+            return state
+        still = {name: np.zeros_like(getattr(state, name)) for name in ("pressure", "slurry_flux", "cell_drive")}
+        return replace(state, well_pressure=0.0, **still)
+
     def floor(self, state: State) -> Array:
         """The width at which each cell rests on its proppant.
 
@@ -182,7 +192,7 @@ class Step:
         walls = simulation.model.begin(state, injection, floor)
         self._mix, self.leaps = mix_fluids(self._fluids, materials.fluids, dry_mix), walls.leap > 0
         simulation.last_step = None
-        flow = simulation.solver.solve(state, walls, self._mix, injection)
+        flow = simulation.solver.solve(simulation.first_guess(state, injection.rate > 0), walls, self._mix, injection)
         flow = flow._replace(width=np.maximum(flow.width, floor))
         self._set_flow(flow, end, walls.finish(flow))
         simulation.last_step = self

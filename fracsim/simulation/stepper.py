@@ -171,7 +171,8 @@ def within(simulation: Simulation, before: State, after: State, time: float) -> 
         with suppress(InletBlocked):
             return replace(step.part(time).finish(), history=after.history)
     guess = replace(before.footprint, growth=after.footprint.growth)
-    state = replace(before, history=after.history, footprint=guess, slurry_flux=after.slurry_flux)
+    state = simulation.first_guess(before, bool(after.slurry_flux[simulation.mesh.well].any()))
+    state = replace(state, history=after.history, footprint=guess, slurry_flux=after.slurry_flux)
     try:
         while state.time < time * (1 - _ROUNDING):
             state = _take(simulation, state, time, time - state.time)
