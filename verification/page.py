@@ -44,47 +44,47 @@ them. `elastic` is left out for the frac-packs, the shale and the field job, whi
 
 **The step of given widths was chosen with `prescribed_growth` in view.** At 10% of the volume in the place of 4%, its
 peak moves by 6.8%. **The memory of a young front's speed was chosen with `layer_stress` in view, the rows of a chosen
-grid with `shale`, and the share of a cell from which a pack seals its inlet with `jobs/frac_pack`. The rules that place
-the edge of the propped area within a cell were worked out on `slickwater`.**
+grid with `shale`, and the rules by which proppant seals an inlet with `jobs/frac_pack`. The rules that place the edge
+of the propped area within a cell were worked out on `slickwater`.**
 
 The misses, and their likely causes:
 
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows or columns damp that, most of all after shut-in, when no sand makes it
-  good. As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 321 and 324 m long at shut-in, but ends
-  at 330, 352 and 372 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
+  good. As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 320 and 324 m long at shut-in, but ends
+  at 330, 351 and 369 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
   Half the cells along each axis are too few to show that trend: it then ends at 366 m.
 - Its cake also moves by whole cells, so its figures scatter. As `elastic`, at nine toughnesses within 8% of its own, it
-  ends at 397 to 424 m, and on the finer grid at 405 to 415 m. Its largest change is 3 to 8%, and two of the nine miss.
+  ends at 397 to 424 m, and on the finer grid at 405 to 415 m. Its largest change is 3 to 9%, and three of the nine miss.
+- `jobs/frac_pack` screens out within 12 columns. On 1, 1.5, 2, 3 and 4 times the cells along each axis it props 207,
+  216, 225, 212 and 212 m². Fine rows open a strip beyond the cake on its roof, whose filtrate thickens that cake until
+  it is held. Coarse rows lack the strip, so the roof rises a metre further. The given grid is also half a column short,
+  which makes up for that. With the toughness changed by 2 or 4%, its largest change is 8 to 9%.
 
-Some jobs pass by little, or by chance:
+Some jobs pass by little:
 
-- `jobs/frac_pack` screens out within 12 columns, and on grids 1 to 3 times as fine its area spans 10%. With its
-  toughness changed by 2 or 4%, it misses, by moving 6 to 9%. Its last pocket of slurry overturns, so the change of
-  1e-10 in the rate can show: at 6 of 12 toughnesses within 6% of its own, that moves a figure by 0.1 to 1%.
-  This is chaos, so it can pass the limit of 1% too.
-- `shale` creeps as `slickwater` does. On 40, 70, 100 and 140 rows it ends at 260, 268, 274 and 274 m, and on 40 it has
-  a screen-out.
+- `shale` creeps as `slickwater` does. On 40, 70, 100 and 140 rows, with columns in proportion, it ends at 258, 268, 276
+  and 280 m, and on 40 it has a screen-out.
 - The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. With up to twice the
-leak-off, halving the cells and the step moves the length by under 5% in 9 of 12 jobs, and by 5, 6 and 38% in the rest.
-Of the other 12, five move in length by 8 to 81%, and five screen out on one grid only. Filtrate opens a tongue beyond a
+leak-off, halving the cells and the step moves the length by under 5% in 10 of 12 jobs, and by 6 and 38% in the rest.
+Of the other 12, six move in length by 8 to 63%, and four screen out on one grid only. Filtrate opens a tongue beyond a
 cake that is held, or lean fluid above the bank stretches a cake until it runs away. On the given grid, a whole cake
 that lets go can take 20% off the net pressure.
 
 **Even rounding can decide when a cake runs away.** The job that moves by 38% has twice the leak-off, 1.5 cP and
 1,000 psi·√in. It was run 18 times on the finer grid, with Young's modulus changed in steps of 1e-12 of itself. It is
-224 to 235 m long in 13 runs. In the other five a tongue breaks out before shut-in, and it is 276 to 329 m long.
+225 to 244 m long in 12 runs. In the other six a tongue breaks out before shut-in, and it is 307 to 331 m long.
 
 **A run warns if it gains a tenth of its length after proppant first holds back its tip. That share was chosen with
-these jobs in view.** All 24 warn on the given grid, and so do the three jobs that miss in the table. So do five that
-pass: both frac-packs, `shale`, `weak_barriers` as `planar`, and `hybrid_job` as `elastic`.
+these jobs in view.** All 24 warn on the given grid, and so do the four jobs that miss in the table. So do four that
+pass: `cases/frac_pack`, `shale`, `weak_barriers` as `planar`, and `hybrid_job` as `elastic`.
 
 **Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by over 5% in
-11, and by up to 13%. Their banks are then only two or three rows high, and much of the suspended sand would pack to
+10, and by up to 26%. Their banks are then only two or three rows high, and much of the suspended sand would pack to
 about one grain, from which a wall counts as propped.
 
 """
