@@ -56,7 +56,7 @@ The misses, and their likely causes:
   at 330, 351 and 369 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
   Half the cells along each axis are too few to show that trend: it then ends at 366 m.
 - Its cake also moves by whole cells, so its figures scatter. As `elastic`, at nine toughnesses within 8% of its own, it
-  ends at 397 to 424 m, and on the finer grid at 405 to 415 m. Its largest change is 3 to 9%, and three of the nine miss.
+  ends at 397 to 424 m, and on the finer grid at 405 to 415 m. Its largest change is 3 to 9%, and three of them miss.
 - `jobs/frac_pack` screens out within 12 columns. On 1, 1.5, 2, 3 and 4 times the cells along each axis it props 207,
   216, 225, 212 and 212 m². Fine rows open a strip beyond the cake on its roof, whose filtrate thickens that cake until
   it is held. Coarse rows lack the strip, so the roof rises a metre further. The given grid is also half a column short,
