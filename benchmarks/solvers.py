@@ -8,8 +8,7 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 import fracsim
-from fracsim.flow import pressure
-from fracsim.flow.direct import factorise
+from fracsim.flow.direct import factorise, split_unknowns
 from fracsim.flow.network import Network
 
 from .timing import Result, least, load
@@ -18,17 +17,17 @@ RIGHT_SIDES = 5  # for one factorisation, as in a pass of an elastic fracture
 
 
 def _system(nx, nz):
-    """The arguments of the last Network of a short run, its matrix, and a right side."""
+    """The last Network of a short run, as its last pass left it, with its matrix and a right side."""
     case = load("slot", {"grid.nx": nx, "grid.nz": nz, "schedule.0.duration": 30})
-    with mock.patch.object(pressure, "Network", wraps=Network) as made:
+    with mock.patch.object(Network, "begin_pass", autospec=True, side_effect=Network.begin_pass) as begun:
         fracsim.run(case)
-    arguments = made.call_args.args
-    ours = Network(*arguments)._matrix
+    network = begun.call_args.args[0]
+    ours = network._matrix
     own, right = np.arange(ours.diagonal.size), np.zeros(ours.diagonal.size)
     places = np.concatenate([own, ours.low, ours.high]), np.concatenate([own, ours.high, ours.low])
-    matrix = sparse.csr_matrix((np.concatenate([ours.diagonal, ours.above, ours.below]), places))
+    matrix = sparse.csr_matrix((np.concatenate([ours.diagonal, *ours.entries.T]), places))
     right[0] = 1e-4 * 0.02  # a change of the rate
-    return arguments, ours, matrix, right
+    return network, matrix, right
 
 
 def _compare(work, ours, theirs):
@@ -42,8 +41,8 @@ def _compare(work, ours, theirs):
 
 
 def direct_solver(folder):
-    _, ours, matrix, right = _system(200, 40)
-    entries = matrix.tocoo()
+    network, matrix, right = _system(200, 40)
+    ours, entries = network._matrix, matrix.tocoo()
 
     def banded():
         bands = np.zeros((121, right.size), order="F")
@@ -57,14 +56,18 @@ def direct_solver(folder):
     theirs = {"LAPACK's bands": banded, "SuperLU": lambda: sparse.linalg.splu(matrix.tocsc(), "MMD_AT_PLUS_A").solve}
     yield _compare(
         f"Our LU on 200×40 cells, and {RIGHT_SIDES} solves",
-        repeated(lambda: factorise(ours)),
+        repeated(lambda: factorise(ours, split_unknowns(ours))),
         {name: repeated(factors) for name, factors in theirs.items()},
     )
 
 
 def multigrid(folder):
-    arguments, _, matrix, right = _system(632, 158)
-    tolerance = arguments[-1] / abs(right).sum()
+    network, matrix, right = _system(632, 158)
+    tolerance = network._unbalanced / abs(right).sum()
+
+    def ours():
+        network.begin_pass(network._storage)
+        return network.pressures(right)
 
     def with_library(levels):
         return lambda: levels(matrix).solve(right, tol=tolerance, accel="cg")
@@ -72,6 +75,6 @@ def multigrid(folder):
     theirs = {"PyAMG, classical": pyamg.ruge_stuben_solver, "aggregation": pyamg.smoothed_aggregation_solver}
     yield _compare(
         "Our multigrid on 632×158 cells",
-        lambda: Network(*arguments).pressures(right),
+        ours,
         {name: with_library(levels) for name, levels in theirs.items()},
     )

@@ -46,7 +46,7 @@ def inner(function: _Function) -> _Function:
     The solver's kernels call nothing else. One that called a kernel would round differently when
     fresh and when loaded from the cache, and a resumed run would drift from an unbroken one.
 
-    It cannot make an array. So it need not count references, which would be most of its work.
+    It can neither make an array nor return one. So it need not count references, which would be most of its work.
     """
     options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
     return cast(_Function, numba.njit(**options)(function))

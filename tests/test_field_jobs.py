@@ -286,7 +286,7 @@ def test_a_few_rows_between_strong_barriers_have_the_width_of_their_own_height()
 
 
 def test_a_cell_that_rounding_has_left_in_debt_can_shut():
-    state = SimpleNamespace(solids=np.array([1e-3, -1e-40]), width=np.array([4e-3, 1e-3]))
+    state = SimpleNamespace(solids=np.array([1e-3, -1e-40]), width=np.array([4e-3, 1e-3]), has_sand=True)
     assert _squeeze(state, np.array([2e-3, 0.0])) == pytest.approx(0.25 / np.sqrt(1.1))
 
 

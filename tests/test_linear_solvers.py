@@ -1,10 +1,14 @@
 """Our linear solvers agree with the libraries', on any shape of live cells."""
 
+from contextlib import nullcontext
+
+import numba
 import numpy as np
 import pytest
 from helpers import SMALL_SLOT
 from scipy.sparse import linalg
 
+from fracsim.core import lanes
 from fracsim.flow import direct, krylov, network
 
 
@@ -23,8 +27,33 @@ def test_factors_solve_a_ragged_grid(seed, widest, monkeypatch):
     dense[low, high], dense[high, low] = -rng.random((2, low.size))
     dense += np.diag(0.01 - dense.sum(axis=0))
     right = rng.normal(size=len(dense))
-    solve = direct.factorise(direct.FivePoint(dense.diagonal().copy(), low, high, dense[low, high], dense[high, low]))
-    assert solve(right) == pytest.approx(np.linalg.solve(dense, right), rel=1e-9)
+    entries = np.column_stack([dense[low, high], dense[high, low]])
+    matrix = direct.FivePoint(dense.diagonal().copy(), low, high, entries)
+    assert direct.factorise(matrix, direct.split_unknowns(matrix))(right) == pytest.approx(
+        np.linalg.solve(dense, right), rel=1e-9
+    )
+
+
+def test_factors_balance_a_pocket_that_hardly_stores_anything():
+    """Its pressure is all but undetermined, yet the flows within it must add up."""
+    rng, index = np.random.default_rng(0), np.arange(1, 43).reshape(6, 7)
+    pairs = [(0, 1), *zip(index[:-1].flat, index[1:].flat, strict=True)]
+    pairs += zip(index[:, :-1].flat, index[:, 1:].flat, strict=True)
+    low, high = np.array(sorted(pairs), np.uint32).T.copy()
+    dense = np.zeros((43, 43))
+    dense[low, high] = dense[high, low] = -rng.uniform(0.1, 1, low.size)
+    dense -= np.diag((1 + 1e-14) * dense.sum(axis=0))
+    right = rng.normal(size=43)
+    right -= right.mean()
+    matrix = direct.FivePoint(dense.diagonal().copy(), low, high, np.column_stack([dense[low, high]] * 2))
+    assert dense @ direct.factorise(matrix, direct.split_unknowns(matrix))(right) == pytest.approx(right, abs=1e-12)
+
+
+@pytest.mark.parametrize(("first", "fits"), [(2, True), (3, False), (-1, False)])
+def test_lanes_are_checked_at_both_ends_like_any_index(first, fits):
+    summed = numba.njit(boundscheck=True)(lambda values, at: lanes.lane_sum(lanes.load(values, at)))
+    with nullcontext() if fits else pytest.raises(IndexError):
+        assert summed(np.arange(10.0), first) == 44
 
 
 def test_multigrid_gives_what_the_factors_give(run, monkeypatch):

@@ -21,6 +21,7 @@ from .fan import inlet_spans
 
 # The ways out of a cell. The first two are also the faces that it owns.
 EAST, NORTH, WEST, SOUTH = indices(4)
+NEXT_ROW = indices(2)[1]  # the step to it, as `stride` is that to the next column
 
 
 class Mesh(NamedTuple):

@@ -24,6 +24,16 @@ class Sand(NamedTuple):
 
 
 @kernel
+def _in_all(sand: Sand) -> Array:
+    found, cakes = np.empty_like(sand.suspended), sand.cakes
+    for k in range(found.shape[1]):
+        for node in range(found.shape[0]):
+            caked = cakes[node, 0, k] + cakes[node, 1, k] + cakes[node, 2, k] + cakes[node, 3, k]
+            found[node, k] = sand.suspended[node, k] + sand.settled[node, k] + caked
+    return found
+
+
+@kernel
 def columns_crossed(shares: Array, columns: int) -> float:
     """How many of the grid's `columns` a front has crossed in its longest row, from its share of each node."""
     stride = shares.size // (columns + 2)
@@ -104,10 +114,13 @@ class State:
     @cached_property
     def proppants(self) -> Array:
         """The amount of each proppant at each node."""
-        suspended, settled, cakes = self.sand
-        return suspended + settled + cakes[:, 0] + cakes[:, 1] + cakes[:, 2] + cakes[:, 3]
+        return _in_all(self.sand)
 
     @cached_property
     def solids(self) -> Array:
         """The amount of all proppant at each node."""
         return species_sum(self.proppants)
+
+    @cached_property
+    def has_sand(self) -> bool:
+        return bool(self.solids.any())

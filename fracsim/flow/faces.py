@@ -4,8 +4,6 @@ Along each path of the flow the two half cells are in series, with any cake betw
 add, and one jammed cell stops the slurry.
 """
 
-import numpy as np
-
 from ..arrays import Array, Record
 from ..core.flow import JAMMED
 from ..core.mesh import EAST, NORTH, Mesh
@@ -122,27 +120,36 @@ def add_cakes(faces: Array, cells: Array, least_inlet: float, mesh: Mesh) -> Non
             _add_cake(face, cells[high], cells[high].plug[side + 2] * scale, width)
 
 
-@kernel
-def gather_drives(faces: Array, cells: Array, stride: int, drives: Array) -> None:
-    """The drive at each cell's centre: the mean over its two half cells. Cakes take theirs, and walls have none.
+@inner
+def _half_drives(face: Record, share: float) -> tuple[float, float, float]:
+    """What a face adds to the drive, the seepage and the shear of the cell that has this `share` of its drop.
 
-    A path thins the flow across it only where it is open. Elsewhere no flux bounds its drive.
+    Cakes take theirs, and walls have none. A path thins the flow across it only where it is open. Elsewhere no flux
+    bounds its drive.
     """
-    parts = np.zeros((2, 3))
-    for node in range(stride, cells.size):
-        for side in (EAST, NORTH):
-            parts[side, 0] = parts[side, 1] = parts[side, 2] = 0.0
-            for owner in (node - (1 if side == NORTH else stride), node):
-                face = faces[owner, side]
-                if face.span > 0:
-                    share, drive = face.low_share if owner == node else 1 - face.low_share, face.drive
-                    parts[side, 2] += 0.25 * drive * face.width / (face.stress + face.yield_stress) * (face.open > 0)
-                    if face.cake_stress > 0 and face.open > 0:
-                        drive *= (face.slurry_stress + face.slurry_yield) / (face.stress + face.yield_stress)
-                    parts[side, 0] += share * drive
-                    seepage = (face.seepage_scale * drive + face.seepage_offset) * (face.pack_speed > 0)
-                    parts[side, 1] += min(share, 0.5) * seepage
-        found = drives[node]
-        found.x, found.z, found.segregation_weight = parts[EAST, 0], parts[NORTH, 0], cells[node].segregation_weight
-        found.seepage_x, found.seepage_z = parts[EAST, 1], parts[NORTH, 1]
-        found.shear_x, found.shear_z = parts[EAST, 2], parts[NORTH, 2]
+    if not face.span > 0:
+        return 0.0, 0.0, 0.0
+    drive, per_stress = face.drive, face.drive / (face.stress + face.yield_stress)
+    if face.cake_stress > 0 and face.open > 0:
+        drive = per_stress * (face.slurry_stress + face.slurry_yield)
+    seepage = (face.seepage_scale * drive + face.seepage_offset) * (face.pack_speed > 0)
+    return share * drive, min(share, 0.5) * seepage, 0.25 * per_stress * face.width * (face.open > 0)
+
+
+@inner
+def _mean_drives(behind: Record, ahead: Record) -> tuple[float, float, float]:
+    first, second = _half_drives(behind, 1 - behind.low_share), _half_drives(ahead, ahead.low_share)
+    return first[0] + second[0], first[1] + second[1], first[2] + second[2]
+
+
+@kernel
+def gather_flow(faces: Array, cells: Array, width: Array, stride: int, flux: Array, drives: Array) -> None:
+    """After a step: give the cells the `width` that conducts, and fill in the `flux` and each cell's `drives`."""
+    for node in range(cells.size):
+        cells[node].width = width[node]
+        flux[node, EAST], flux[node, NORTH] = faces[node, EAST].flux, faces[node, NORTH].flux
+        if node >= stride:
+            found = drives[node]
+            found.x, found.seepage_x, found.shear_x = _mean_drives(faces[node - stride, EAST], faces[node, EAST])
+            found.z, found.seepage_z, found.shear_z = _mean_drives(faces[node - 1, NORTH], faces[node, NORTH])
+            found.segregation_weight = cells[node].segregation_weight

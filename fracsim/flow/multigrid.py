@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..core.mesh import EAST, NORTH, Mesh
 from ..jit import inner, kernel
-from .direct import FivePoint, Solver, factorise
+from .direct import FivePoint, Solver, factorise, split_unknowns
 from .links import WELL
 
 _COARSEST_ROWS = 24
@@ -157,9 +157,9 @@ def _factorise_level(level: Array, well_storage: float) -> Solver:
     beside = -np.concatenate([level[EAST, :-2, 1:-1].ravel(), level[NORTH, 1:-1, 1:-2].ravel()])
     diagonal = np.append(level[EAST, 0].sum() + well_storage, level[_DIAGONAL, 1:-1, 1:-1])
     order = np.argsort(low, kind="stable")
-    return factorise(
-        FivePoint(diagonal, low[order].astype(np.uint32), high[order].astype(np.uint32), beside[order], beside[order])
-    )
+    ends = low[order].astype(np.uint32), high[order].astype(np.uint32)
+    matrix = FivePoint(diagonal, *ends, np.column_stack([beside[order]] * 2))
+    return factorise(matrix, split_unknowns(matrix))
 
 
 class Multigrid:

@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import Array
 from ..core.mesh import Mesh
 from ..jit import kernel
-from .direct import FivePoint, Solver, factorise
+from .direct import FivePoint, Solver, Split, factorise, split_unknowns
 from .krylov import gmres
 from .multigrid import Multigrid
 
@@ -37,17 +37,17 @@ class Storage(NamedTuple):
 def _matrix(links: Array, storage: Storage) -> tuple[FivePoint, Array]:
     """The matrix of the pressures, and the part of each of its links that comes from the widths at its two ends."""
     diagonal, count = storage.per_pressure + storage.per_width * storage.compliance, 0
-    ends, entries = np.empty((2, links.size), np.uint32), np.empty((2, links.size))
+    ends, entries = np.empty((2, links.size), np.uint32), np.empty((links.size, 2))
     widening = np.empty((links.size, 2))
     for link in links:
         low, high = link.low_widening * storage.compliance[link.low], link.high_widening * storage.compliance[link.high]
         above, below = high - link.conductance, -low - link.conductance
         diagonal[link.low] -= below * (1 + _ROUNDING)
         diagonal[link.high] -= above * (1 + _ROUNDING)
-        ends[0, count], ends[1, count], entries[0, count], entries[1, count] = link.low, link.high, above, below
+        ends[0, count], ends[1, count], entries[count, 0], entries[count, 1] = link.low, link.high, above, below
         widening[count, 0], widening[count, 1] = low, high
         count += link.high < diagonal.size - 1  # the outlets' pressure is known
-    return FivePoint(diagonal, ends[0, :count], ends[1, :count], entries[0, :count], entries[1, :count]), widening
+    return FivePoint(diagonal, ends[0, :count], ends[1, :count], entries[:count]), widening
 
 
 @kernel
@@ -81,23 +81,29 @@ def _unmatched(compliance: Array, remote: Array, stress: Array) -> Array:
 
 
 class Network:
-    """The system of one pass. Arrays are by unknown, and the outlets' pressure does not change."""
+    """The systems of one step's passes. Arrays are by unknown, and the outlets' pressure does not change."""
 
-    def __init__(self, links: Array, storage: Storage, nodes: Array, mesh: Mesh, unbalanced: float) -> None:
+    def __init__(self, links: Array, nodes: Array, mesh: Mesh, unbalanced: float) -> None:
         """An iterative solver may leave the volume rate `unbalanced`."""
-        self._storage, self._unbalanced = storage, unbalanced
-        self._matrix, self._widening = _matrix(links, storage)
+        self._links, self._nodes, self._mesh, self._unbalanced = links, nodes, mesh, unbalanced
+        self._split: Split | None = None
+
+    def begin_pass(self, storage: Storage) -> None:
+        """Take up these laws of the unknowns, and those that the links now have."""
+        mesh, self._storage, self._yields = self._mesh, storage, storage.compliance.any()
+        self._matrix, self._widening = _matrix(self._links, storage)
         self._direct: Solver | None = None
         self._multigrid = None
-        if mesh.nz > _MULTIGRID_ROWS and 2 * nodes.size > mesh.nx * mesh.nz and not storage.compliance.any():
-            self._multigrid = Multigrid(links, storage.per_pressure, nodes, mesh)
+        if mesh.nz > _MULTIGRID_ROWS and 2 * self._nodes.size > mesh.nx * mesh.nz and not self._yields:
+            self._multigrid = Multigrid(self._links, storage.per_pressure, self._nodes, mesh)
 
     def pressures(self, unplaced: Array) -> Array:
         """The changes of pressure that place these volume rates, with no remote stress."""
         if self._direct is None:
             if self._multigrid and (found := self._multigrid.solve(unplaced, self._unbalanced)) is not None:
                 return found
-            self._direct = factorise(self._matrix)
+            self._split = self._split or split_unknowns(self._matrix)
+            self._direct = factorise(self._matrix, self._split)
         return self._direct(unplaced)
 
     def _freed(self, remote: Array) -> Array:
@@ -110,7 +116,7 @@ class Network:
         in the norm of the misfit, or else is brought nearer by a set factor.
         """
         compliance, misfit = self._storage.compliance, self._storage.misfit
-        if not compliance.any():
+        if not self._yields:
             return self.pressures(unplaced), np.zeros(unplaced.size)
         responses = []
 

@@ -23,7 +23,7 @@ from ..core.widths import RESPONSE, WET, Walls
 from ..physics.bridging import bridging_width
 from .balance import DRAINING, Volumes, apply_changes, describe_unknowns, largest_move, volume_residual
 from .boundaries import Boundaries
-from .faces import add_cakes, gather_drives, set_laws
+from .faces import add_cakes, gather_flow, set_laws
 from .links import WELL, Accuracy, finish_faces, linearise_links, make_links
 from .network import Network
 from .newcake import foresee_cakes
@@ -86,10 +86,9 @@ class PressureSolver:
 
         width, leak, drives = state.width.copy(), np.zeros(mesh.size), copy_records(state.cell_drive)
         solved, flux = unknowns[1:-1], np.zeros((mesh.size, 2))
-        pressure[walls.nodes], leak[walls.nodes], flux[:end] = solved["pressure"], solved["leak"], faces["flux"]
+        pressure[walls.nodes], leak[walls.nodes] = solved["pressure"], solved["leak"]
         width[walls.nodes] = walls.floor + solved["opening"]
-        cells["width"] = np.maximum(width[:end], DRAINING * state.width[:end])
-        gather_drives(faces, cells, mesh.stride, drives)
+        gather_flow(faces, cells, np.maximum(width, DRAINING * state.width), mesh.stride, flux, drives)
         well = (
             unknowns["pressure"][WELL] if step.rate > 0 else self.boundaries.idle_pressure(pressure, self.cells, state)
         )
@@ -108,6 +107,7 @@ class _Newton:
         self._volumes = Volumes(old, walls.floor, content, softness, scale, step.rate, walls.least_inlet)
         self._idle = (_IDLE if walls.tapers else _IDLE_GIVEN) * scale * max(old.max(), WET) if step.rate == 0 else 0.0
         self._unbalanced = _BALANCED * (scale * (content.sum() + np.abs(state.leaked).sum() + WET) + step.rate)
+        self._network = Network(links, walls.nodes, solver.mesh, _LINEAR_TOLERANCE * self._unbalanced)
         self._unknowns = np.zeros(walls.nodes.size + 2, RESPONSE)
         self._cells = self._unknowns[1:-1]
         self._slight = self._tolerance  # of the typical flux: one that is not worth resolving in this pass
@@ -117,7 +117,8 @@ class _Newton:
         """Start from the widths that the model expects, and from the last step's pressures and fluxes."""
         links, nodes, pressure = self._links, self._walls.nodes, self._unknowns["pressure"]
         pressure[WELL], pressure[1:-1] = state.well_pressure, state.pressure[nodes]
-        dry = np.flatnonzero(self._volumes.old <= WET)
+        # Fluid is about to reach the dry cells, but for those that have shut again. Their walls are starved.
+        dry = np.flatnonzero((self._volumes.old <= WET) & (state.footprint.exposure[nodes] < 1))
         around = nodes[dry, None] + [-1, 1, -self._mesh.stride, self._mesh.stride]
         beside = np.where(state.width[around] > WET, state.pressure[around], -np.inf).max(axis=1)
         pressure[dry + 1] = np.where(np.isinf(beside), pressure[dry + 1], beside)
@@ -146,11 +147,11 @@ class _Newton:
 
     def _solve_linear(self) -> tuple[Array, Array]:
         """The changes of pressure and of width."""
-        walls, links, storage = self._walls, self._links, self._storage
+        walls, links, storage, network = self._walls, self._links, self._storage, self._network
         scaled = walls.width_per_factor is not None and walls.width_per_factor.any()  # not if all rest on packs
         if scaled:
             storage.per_pressure[self._anchor] += links["conductance"].max(initial=0) + self._volumes.scale
-        network = Network(links, storage, walls.nodes, self._mesh, _LINEAR_TOLERANCE * self._unbalanced)
+        network.begin_pass(storage)
         tolerance = _LINEAR_TOLERANCE * self._tolerance * self._stress_norm
         unplaced = volume_residual(self._unknowns, self._volumes, links, self._fluxes)
         pressure, width = network.solve(unplaced, walls.coupling, tolerance)

@@ -135,6 +135,7 @@ def describe_sand(cells: Array, width: Array, sand: Sand, materials: Materials, 
 @kernel
 def close_cells(cells: Array, drives: Array, mix: Array, tables: Tables) -> None:
     """Look up each cell's closure at its drive."""
+    flat = tables.values.reshape(-1)
     for node in range(cells.size):
         cell, drive = cells[node], drives[node]
         n, upward, gradient, number = cell.flow_index, drive.z + drive.segregation_weight, 0.0, 0.0
@@ -152,7 +153,7 @@ def close_cells(cells: Array, drives: Array, mix: Array, tables: Tables) -> None
         for f in range(mix.shape[1]):
             share = mix[node, f]
             if share > _TRACE_FLUID:
-                found = look_up(tables, f, cell.phi, gravity, cosine, number)
+                found = look_up(tables, flat, f, cell.phi, gravity, cosine, number)
                 root += share * found[0]
                 lead += share * found[1]
                 segregation += share * found[2]

@@ -21,6 +21,7 @@ import numpy as np
 
 from ..arrays import Array, Record
 from ..jit import inner, kernel
+from ..physics.leakoff import Leakoff, pressure_share
 
 WALL = np.dtype(
     [
@@ -53,6 +54,24 @@ _MOST_WEIGHT = 1e7  # Pa: more than any slurry's weight can lower a pressure
 _TRUSTED_SOFTENING = 0.85
 # The share of a barrier's row that a crack has entered when the row opens. It was read off the equilibrium height.
 _OPENS_AT = 0.62
+ROUNDING = 1e-9  # a share, by which a first guess is kept off the kink that it would sit on
+
+_capacity, _fresh, _clock = inner(Leakoff.capacity), inner(Leakoff.fresh), inner(Leakoff.clock)
+_pressure_share = inner(pressure_share)
+
+
+@kernel
+def set_leakoff(
+    walls: Array, law: Leakoff, pore: Array, entered: Array, last: Array, starved: Array, dt: float
+) -> None:
+    """Give each wall its leak-off for a step. The last three arrays are the live cells' part of the Footprint's."""
+    for i in range(walls.size):
+        wall, own = walls[i], Leakoff(law.coefficient[i], law.spurt[i], law.factor[i], law.wetted[i], law.leaked[i])
+        wall.capacity, wall.fresh_leak = _capacity(own, dt), _fresh(own, dt) * (1 - entered[i])
+        wall.pore, wall.last_pressure, fed = pore[i], last[i], _clock(own)
+        wall.none_share = _pressure_share(fed, starved[i] + dt)
+        full = _pressure_share(fed + dt, starved[i]) if starved[i] else 1.0
+        wall.full_share = max(full - ROUNDING, wall.none_share + ROUNDING)
 
 
 @inner
@@ -116,7 +135,7 @@ def _opening_for(wall: Record, volume: float, closing: float, drain: float) -> f
 
 
 @kernel
-def relax(walls: Array, cells: Array, stress: Array, drain: Array) -> None:
+def relax(walls: Array, cells: Array, stress: Array, drain: Array, lowest: float) -> None:
     """Move each cell from where the linear solve left it onto its own law, with its neighbours held.
 
     `stress` is σ + C∗w. The cell keeps its volume balance, in which a rise of its pressure drives out `drain` times
@@ -124,11 +143,10 @@ def relax(walls: Array, cells: Array, stress: Array, drain: Array) -> None:
 
     A linear solve can suck a starved wall down to any pressure, and the shut cells beside it too. Those that do not
     leak have no law to bring them back. But only the rock and the walls draw fluid, so they are raised to about the
-    least pressure of those.
+    least pressure of those: the `lowest` pore pressure, or the least stress.
     """
-    lowest = np.inf
     for i in range(cells.size):
-        lowest = min(lowest, walls[i].pore, stress[i])
+        lowest = min(lowest, stress[i])
     for i in range(cells.size):
         wall, cell = walls[i], cells[i]
         closing = stress[i] - wall.own * cell.opening

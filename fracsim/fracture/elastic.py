@@ -76,7 +76,7 @@ class ElasticWidths:
 
     def _most_leap(self, state: State) -> int:
         """The whole columns that the tip may cross in the next step, or 0 if it is not to leap."""
-        if self._elasticity is not Columns or state.solids.any() or state.leaked.sum() > _LEAKY * state.width.sum():
+        if self._elasticity is not Columns or state.has_sand or state.leaked.sum() > _LEAKY * state.width.sum():
             return 0
         return min(int(_LEAP_SHARE * self._scale * state.footprint.broken_columns), _MOST_LEAP)
 

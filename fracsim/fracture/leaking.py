@@ -17,10 +17,11 @@ class LeakyRock:
         rock, self._stride = profile(keys), mesh.stride
         self.coefficient, self.spurt = rock.rows("leakoff", mesh.nz), rock.rows("spurt", mesh.nz)  # by row
         self._factors = np.array([fluid.leakoff_factor for fluid in keys.fluids.values()])
+        self._alike = np.ptp(self._factors) == 0
 
     def _factor(self, state: State, nodes: Array, pumped: float) -> Array:
         """The mean by volume of the fluids' factors. With no fluid near, it is that of the fluid being `pumped`."""
-        if np.ptp(self._factors) == 0:
+        if self._alike:
             return np.full(nodes.size, self._factors[0])
         beside = np.maximum(state.fluids[nodes[:, None] + [-1, 1, -self._stride, self._stride]], 0).sum(axis=1)
         amounts = np.maximum(state.fluids[nodes], 0) + _BESIDE * beside

@@ -74,8 +74,10 @@ class Rock:
 
     def modulus(self, exposure: Array | None = None) -> float:
         """E' for the whole fracture: its harmonic mean over the area that has opened, or at first over the inlets."""
+        if not self._layered:
+            return float(1 / self._compliance[0])
         weights = 1e-9 * self.perforated
-        if exposure is not None and self._layered:
+        if exposure is not None:
             weights += self.mesh.cells(exposure).sum(axis=0)
         return float(weights.sum() / (weights @ self._compliance))
 
@@ -86,9 +88,11 @@ class Rock:
     def seed_width(self, rate: float) -> float:
         """The width at which the pressure that drives this rate across one cell would hold that cell open."""
         height = self.perforated.sum() * self.mesh.dz
-        n, consistency = np.array([(fluid.flow_index, fluid.consistency) for fluid in self.fluids]).T
-        friction = 2 * consistency * ((4 + 2 / n) * rate / height) ** n
-        return float(np.max((friction * self.mesh.dx * height * np.pi / 2 / self.modulus()) ** (1 / (2 * n + 2))))
+        per_friction = self.mesh.dx * height * np.pi / 2 / self.modulus()
+        return max(
+            float((2 * k * ((4 + 2 / n) * rate / height) ** n * per_friction) ** (1 / (2 * n + 2)))
+            for k, n in ((fluid.consistency, fluid.flow_index) for fluid in self.fluids)
+        )
 
     def edge_stiffness(self, rows: Array, width: Array, count: Values, modulus: float) -> Array:
         """Pa/m: what takes back the quarter of a cell by which even widths overstate a crack that ends at a barrier.

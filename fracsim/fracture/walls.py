@@ -8,7 +8,6 @@ from ..arrays import Array
 from ..core.flow import Flow, Injection
 from ..core.state import Footprint, State, columns_crossed
 from ..core.widths import WET, Front, Tapers
-from ..physics.leakoff import pressure_share
 from ..physics.tip import TipRock, apparent_toughness
 from . import contact, front
 from .rock import HALF_CELL, Elasticity, Live, Rock
@@ -17,7 +16,6 @@ FIRST_OPENING = 0.3  # of the seed width, in the step that opens the fracture
 _SOFTENING = 0.15  # the cohesion's slope, in E' over the cell's size across the front. Steeper, it favours the axes.
 _TIP_DISTANCE = 0.3  # in cells: friction closer than this to the front is left to the apparent toughness
 _LEAST_GUESS = 0.6  # of the last opening: clear of the half at which a closing cell's conductance has a kink
-_ROUNDING = 1e-9  # a share, by which a first guess is kept off the kink that it would sit on
 _NEARLY = 0.25  # of a column: a travel that is so much short of a leap counts as one
 _PACE_MEMORY = (
     0.7  # the weight of earlier steps in the tip's pace. By the last alone, leaps would be long and short in turn.
@@ -74,7 +72,11 @@ class ElasticWalls:
         self._walls = np.zeros(self.nodes.size, contact.WALL)
         self._law = rock.leaky.law(state, self.nodes, step.leakoff_factor)
         self._set_cohesion()
-        self._set_leakoff()
+        pore, nodes = rock.pore[live.rows], self.nodes
+        contact.set_leakoff(
+            self._walls, self._law, pore, past.entered[nodes], past.last_pressure[nodes], past.starved[nodes], step.dt
+        )
+        self._least_pore = pore.min()
         self.front: Front | None = None
         if self._elasticity.planar:
             rock_ahead = rock.toughness[live.rows], self._law.factor * self._law.coefficient, self._law.spurt
@@ -103,14 +105,6 @@ class ElasticWalls:
         walls["resumes"][at] = resumes = np.maximum(critical * (1 - left) - self.floor[at], 0)
         walls["ends"][at] = resumes + critical * left
 
-    def _set_leakoff(self) -> None:
-        walls, law, past, dt = self._walls, self._law, self._state.footprint, self._dt
-        walls["capacity"], walls["fresh_leak"] = law.capacity(dt), law.fresh(dt) * (1 - past.entered[self.nodes])
-        walls["pore"], walls["last_pressure"] = self._rock.pore[self._live.rows], past.last_pressure[self.nodes]
-        fed, starved = law.clock(), past.starved[self.nodes]
-        walls["none_share"] = none = pressure_share(fed, starved + dt)
-        walls["full_share"] = np.maximum(pressure_share(fed + dt, starved) - _ROUNDING, none + _ROUNDING)
-
     def _closing(self, cells: Array) -> Array:
         return self._stress + self._elasticity.stress(self.floor + cells["opening"])
 
@@ -119,14 +113,14 @@ class ElasticWalls:
         opening = self._state.width[self.nodes] - self.floor
         growth = self._rock.mesh.moved_on(self._state.footprint.growth, self.leap)[self.nodes]
         opening = np.maximum(opening + self._dt * growth, _LEAST_GUESS * opening)
-        cells["opening"] = opening * (opening > _ROUNDING * self._state.width.max())
+        cells["opening"] = opening * (opening > contact.ROUNDING * self._state.width.max())
         if self.least_inlet > 0 and not cells["opening"].any():  # shut cells would take the rate at no finite pressure
             notch = (self._live.columns == 0) & self._rock.perforated[self._live.rows]
             cells["opening"] = FIRST_OPENING * self.least_inlet * notch
         contact.start(self._walls, cells, self._closing(cells))
 
     def relax(self, cells: Array, drain: Array) -> None:
-        contact.relax(self._walls, cells, self._closing(cells), drain)
+        contact.relax(self._walls, cells, self._closing(cells), drain, self._least_pore)
 
     def linearise(self, cells: Array) -> float:
         self._elastic = self._elasticity.stress(self.floor + cells["opening"])

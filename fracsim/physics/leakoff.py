@@ -10,29 +10,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Values
+
+_NO_RATE = 1e-100  # m/√s
 
 
 class Leakoff(NamedTuple):
     """The rock's side of the law, and what the walls have done so far."""
 
-    coefficient: Array
-    spurt: Array
-    factor: Array
-    wetted: Array  # the share of the walls that is wet
-    leaked: Array  # as it would have been with a factor of 1
+    coefficient: Values
+    spurt: Values
+    factor: Values
+    wetted: Values  # the share of the walls that is wet
+    leaked: Values  # as it would have been with a factor of 1
 
-    def _past_spurt(self) -> Array:
-        return self.leaked - 2 * self.spurt * self.wetted
-
-    def capacity(self, dt: float) -> Array:
+    def capacity(self, dt: float) -> Values:
         """What the wet walls can take in a step. It is exact for any dt."""
-        past_spurt, growth = self._past_spurt(), (4 * self.coefficient * self.wetted) ** 2 * dt
-        taken = np.maximum(past_spurt, 0)
-        owed = np.minimum(taken - past_spurt, 2 * self.spurt * self.wetted)
+        spurt, growth = 2 * self.spurt * self.wetted, (4 * self.coefficient * self.wetted) ** 2 * dt
+        taken, owed = np.maximum(self.leaked - spurt, 0.0), np.minimum(np.maximum(spurt - self.leaked, 0.0), spurt)
         return owed + self.factor * growth / (np.sqrt(taken**2 + growth) + taken + 1e-300)
 
-    def fresh(self, dt: float) -> Array:
+    def fresh(self, dt: float) -> Values:
         """What dry walls take in a step, in which they are uncovered at a steady rate."""
         return 8 / 3 * self.factor * self.coefficient * np.sqrt(dt) + 2 * self.spurt
 
@@ -43,13 +41,13 @@ class Leakoff(NamedTuple):
         ours, plain = (law.capacity(dt) + law.fresh(dt) * uncovered for law in (self, self._replace(factor=np.ones(1))))
         return (plain - ours) * np.divide(leak, ours, out=np.ones_like(leak), where=ours > 0)
 
-    def clock(self) -> Array:
+    def clock(self) -> Values:
         """How long the wet walls would have needed to take what they have."""
-        rate = 4 * self.coefficient * self.wetted
-        return np.divide(np.maximum(self._past_spurt(), 0), rate, out=np.zeros_like(rate), where=rate > 1e-100) ** 2
+        rate, taken = 4 * self.coefficient * self.wetted, np.maximum(self.leaked - 2 * self.spurt * self.wetted, 0.0)
+        return (taken * (rate > _NO_RATE) / np.maximum(rate, _NO_RATE)) ** 2
 
 
-def pressure_share(fed: Array, starved: Array) -> Array:
+def pressure_share(fed: Values, starved: Values) -> Values:
     """The share of its excess over the pore pressure that a wall keeps, when fed for one time and starved for another.
 
     This is linear diffusion into the rock, held at one pressure and then sealed: (2/π)·asin(√(fed/(fed + starved))).

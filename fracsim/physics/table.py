@@ -77,9 +77,9 @@ def _blend(flat: Array, corners: tuple[Any, ...], weights: tuple[float, ...], of
 
 @inner
 def look_up(
-    tables: Tables, fluid: int, phi: float, gravity: float, cosine: float, yield_number: float
+    tables: Tables, flat: Array, fluid: int, phi: float, gravity: float, cosine: float, yield_number: float
 ) -> tuple[float, float, float, float, float]:
-    """Interpolate (ease, lead, sag, slump, Y), for G ≥ 0. G is held at the last node."""
+    """Interpolate (ease, lead, sag, slump, Y), for G ≥ 0. G is held at the last node. `flat` is the values in a row."""
     values, last = tables.values, tables.last_gravity
     room = max(1 - phi / tables.packing_limit, 0.0)
     i, a = _bracket(1 - np.cbrt(room * room), values.shape[1])
@@ -90,7 +90,7 @@ def look_up(
     j, b = _bracket(position, values.shape[2])
     k, c = _bracket(np.sqrt(np.sqrt(max(0.5 - 0.5 * cosine, 0.0))), values.shape[3])
     # The eight corners, as offsets into the flat table, and their weights.
-    flat, along_k = values.reshape(-1), np.uint64(values.shape[4] * 5)
+    along_k = np.uint64(values.shape[4] * 5)
     along_j = along_k * np.uint64(values.shape[3])
     along_i = along_j * np.uint64(values.shape[2])
     o = np.uint64(fluid * values.shape[1] + i) * along_i + np.uint64(j) * along_j + np.uint64(k) * along_k
@@ -114,9 +114,9 @@ def look_up(
 @kernel
 def look_up_many(tables: Tables, phi: Array, gravity: Array, cosine: Array, yield_number: Array) -> Array:
     """`look_up` in the first table, for flat arrays. One row for each quantity."""
-    out = np.empty((5, phi.size))
+    out, flat = np.empty((5, phi.size)), tables.values.reshape(-1)
     for i in range(phi.size):
-        found = look_up(tables, _FIRST, phi[i], gravity[i], cosine[i], yield_number[i])
+        found = look_up(tables, flat, _FIRST, phi[i], gravity[i], cosine[i], yield_number[i])
         for quantity in range(5):
             out[quantity, i] = found[quantity]
     return out

@@ -68,10 +68,10 @@ def _ends(cells: Cells, downward: bool) -> _Ends:
     """
     propped = cells.pack > 0
     index, line = at = np.nonzero(propped[:-1] & ~propped[1:])
-    near = {offset: np.clip(index + offset, 0, len(propped) - 1) for offset in range(-3, 3)}
+    near = np.clip(np.add.outer(np.arange(-3, 3), index), 0, len(propped) - 1)
 
     def on(field: Array, offset: int) -> Array:
-        return field[near[offset], line]
+        return field[near[3 + offset], line]
 
     third, second, last, pack = (on(cells.pack, -back) + 1e-300 for back in (3, 2, 1, 0))
     whole = last * np.maximum(last / np.maximum(second, last), second / np.maximum(third, second))

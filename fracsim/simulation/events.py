@@ -217,7 +217,7 @@ def observe(simulation: Simulation, before: State, after: State) -> None:
     length = simulation.half_length(after)
     kinds = simulation.materials.fluids.size
     validity.tally(simulation, after, Pumped(pumped[:kinds], pumped[kinds:]), after.time - before.time, length)
-    if simulation.elastic and after.solids.any() and length > 0:
+    if simulation.elastic and after.has_sand and length > 0:
         _watch_tip(simulation, before, after, length)
     if simulation.elastic:
         _follow_growth(simulation, before, after, length)

@@ -9,6 +9,7 @@ from ..arrays import Array, Values
 from ..case.load import Case
 from ..case.pump import Pumped
 from ..core.flow import DRIVE, Flow, Injection
+from ..core.history import History
 from ..core.materials import build_materials
 from ..core.mesh import Mesh, build_mesh
 from ..core.state import Footprint, Sand, State
@@ -49,6 +50,8 @@ def _squeeze(state: State, width: Array) -> float:
 
     A cell that went from mobile to packed in one step would draw in slurry whose sand it has no room for.
     """
+    if not state.has_sand:
+        return 0.0
     solids = np.maximum(state.solids, 0)  # a cell that rounding has left in debt can shut, and has no φ
     rise = solids * np.maximum(state.width - width, 0) / (state.width * width + 1e-300)
     squeezed = solids @ np.minimum(rise / (_SLIGHT_SQUEEZE * _SQUEEZE), 1)
@@ -174,6 +177,8 @@ class Simulation:
 
         A trace of proppant holds its cell a little wider than a pack would, so that it does not read as one.
         """
+        if not state.has_sand:
+            return np.zeros(self.mesh.size)
         pack = np.maximum(state.solids, 0) / self.materials.packing_limit
         trace = _TRACE_LAYER * self.materials.grains["diameter"].min(initial=1.0)
         return np.maximum(pack, np.minimum(np.sqrt(pack * trace) * (pack < trace), state.width))
@@ -198,7 +203,7 @@ class Step:
         simulation.last_step = self
 
     def _set_flow(self, flow: Flow, end: float, footprint: Footprint) -> None:
-        simulation, before, history = self._simulation, self._before, copy(self._before.history)
+        simulation, before, history = self._simulation, self._before, History(**vars(self._before.history))
         history.steps, history.linear_solves = history.steps + 1, history.linear_solves + flow.solves
         self._flow = flow
         self._transport = Transport(simulation.mesh, simulation.materials, before, self._mix, flow, self._pumped)
@@ -248,14 +253,15 @@ class Step:
 
     def excess(self) -> float:
         """Its length over the length that it should have had."""
-        simulation, before, rates = self._simulation, self._before, self._transport.rates
+        simulation, before = self._simulation, self._before
         excess = max(simulation.model.change(before, self._after), _squeeze(before, self._after.width) / _SQUEEZE)
         excess = max(excess, simulation.breaking.excess(before.fluids, self._dt))
         moves = simulation.materials.mixes or self._pumped.proppants.any() or before.sand.suspended.any()
         if moves and before.width.any():
+            rates = self._transport.rates
             fronts, bulk = self._dt * rates.fronts, self._dt * max(rates.bulk, rates.settling)
             unsteady = np.sqrt(self._dt * rates.drift / _DRIFT)  # the drift goes as the step squared
-            if not before.solids.any():  # the last flow tells nothing of what the first sand will do
+            if not before.has_sand:  # the last flow tells nothing of what the first sand will do
                 unsteady = np.inf
             excess = max(
                 excess, np.clip(unsteady, fronts / _STEADY_COURANT, fronts / _FRONT_COURANT), bulk / _BULK_COURANT

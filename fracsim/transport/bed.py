@@ -14,7 +14,7 @@ from ..core.mesh import NORTH, SOUTH, Mesh
 from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics.bridging import ADMITS
-from .routes import TRACE, Substep, is_full, overtaken, room, seals, total
+from .routes import SLUMP, TRACE, Substep, is_full, overtaken, room, seals, total
 
 _PASSES = 4  # of the implicit deposit
 _LEAST_GAP = 1e-3  # of a cell, or of its gap at the start of a sub-step
@@ -54,7 +54,7 @@ def _settling(sand: Sand, sub: Substep, node: int, laid: Array, materials: Mater
     Grains that slump onto it join it too, if they can settle. They would form a layer so dense that it hardly flows.
     """
     gap, fullness, lost = _gap(sand, sub, node), 0.0, 0.0
-    slump = max(sub.routes[node, NORTH].slump, 0.0) * materials.packing_limit**2
+    slump = max(sub.slip[SLUMP, node], 0.0) * materials.packing_limit**2
     for _ in range(_PASSES):
         left, lost, remaining = max(gap - lost, _LEAST_GAP * gap), 0.0, 0.0
         for k in range(laid.size):

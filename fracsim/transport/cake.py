@@ -242,12 +242,25 @@ def _overtaken_filtrate(sand: Sand, sub: Substep, node: int, narrow: int, materi
     return room_per_grain / materials.packing_limit * overtaken(sub, node, narrow)
 
 
+@inner
+def _grow_at_inlets(moved: Array, sand: Sand, sub: Substep, mesh: Mesh) -> None:
+    """Keep in each inlet the grains that have entered a cell too narrow for them."""
+    for well in range(1, mesh.nz + 1):
+        for k in range(moved.shape[2]):
+            node = well + mesh.stride
+            if sub.passage[node, k] < ADMITS:
+                lay(sand, sub, node, WEST, k, min(moved[well, EAST, k], sand.suspended[node, k]))
+
+
 @kernel
-def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
+def grow(
+    screens: Array, values: Array, moved: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh
+) -> None:
     """Lay on each screened face the grains of the slurry whose fluid has gone through it.
 
-    `values` are the volume fractions of `values.face_values`.
+    `values` are the volume fractions of `values.face_values`, and `moved` is what has passed each face.
     """
+    _grow_at_inlets(moved, sand, sub, mesh)
     filtrate = np.zeros(4)
     for screen in screens:
         node, free = screen.node, max(room(sand, sub, screen.node), 0.0)
@@ -255,8 +268,8 @@ def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Mat
             if sub.passage[node, k] < ADMITS or sand.suspended[node, k] <= 0:  # grains that bridge do not move
                 continue
             for way in range(4):
-                ends = values[node, way % 2, 0, k] + values[node, way % 2, 1, k]
-                arrived = _arrived(values[node, way % 2, int(way < WEST), k], ends / 2)
+                ends = values[k, way % 2, 0, node] + values[k, way % 2, 1, node]
+                arrived = _arrived(values[k, way % 2, int(way < WEST), node], ends / 2)
                 passed, other = _filtered(screen, way, k, sand, sub, materials, mesh), beyond(node, way, mesh.stride)
                 if passed > 0 and sub.passage[other, k] < ADMITS:
                     passed = max(passed - _overtaken_filtrate(sand, sub, node, other, materials, mesh), 0.0)
@@ -265,13 +278,3 @@ def grow(screens: Array, values: Array, sand: Sand, sub: Substep, materials: Mat
             share = sand.suspended[node, k] / max(free + filtrate[0] + filtrate[1] + filtrate[2] + filtrate[3], 1e-300)
             for way in range(4):
                 lay(sand, sub, node, way, k, min(share * filtrate[way], sand.suspended[node, k]))
-
-
-@kernel
-def grow_at_inlets(entered: Array, sand: Sand, sub: Substep, stride: int) -> None:
-    """Keep in each inlet the grains that have `entered` a cell too narrow for them, given as [row, proppant]."""
-    for row in range(entered.shape[0]):
-        for k in range(entered.shape[1]):
-            node = stride + 1 + row
-            if sub.passage[node, k] < ADMITS:
-                lay(sand, sub, node, WEST, k, min(entered[row, k], sand.suspended[node, k]))

@@ -10,11 +10,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..core.materials import DEMAND, SUPPLY, Materials, settle
-from ..core.mesh import EAST, NORTH, Mesh
-from ..jit import indices, inner, kernel
-from .routes import TRACE, Substep
+from ..core.mesh import EAST, NEXT_ROW, NORTH, Mesh
+from ..jit import inner, kernel
+from .routes import LEAD, NO_GAP, SETTLING, SLUMP, TRACE, Substep
 
-_ONE = indices(2)[1]
 _STRICT_AFTER = 200  # cuts of one cell. Only proppant that circles through full cells needs so many
 
 
@@ -36,54 +35,65 @@ def _net_twins(moved: Array, k: int, other: int) -> None:
 
 
 @inner
-def _fill_amounts(moved: Array, values: Array, count: int, sub: Substep, materials: Materials, mesh: Mesh) -> None:
-    routes, carried, passage, mix, dt = sub.routes, sub.carried, sub.passage, sub.mix, sub.dt
-    limit, per_limit, stride = materials.packing_limit, 1 / materials.packing_limit, np.uint64(mesh.stride)
-    for low in range(np.uint64(max(values.shape[0] - mesh.stride, 0))):
-        for side, high in ((EAST, int(low + stride)), (NORTH, int(low + np.uint64(1)))):
-            route, first, second = routes[low, side], 0.0, 0.0  # the fullness on its two sides
-            for k in range(count):
-                first += values[low, side, 1, k] * per_limit
-                second += values[high, side, 0, k] * per_limit
-            if first + second <= TRACE:
-                continue
-            if low < stride:  # the well
-                for k in range(count):
-                    moved[low, side, k] = dt * route.slurry * values[low, side, 1, k]
-                continue
-            forward = carried[low, side] > 0
-            donor, fullness = (low, first) if forward else (high, second)
-            speed = carried[low, side] * (
-                1 + routes[donor, EAST].lead * (1 - fullness) if fullness < 1 else 1 / fullness
-            )
-            slump = 0.0
-            if route.slump != 0:
-                giver, taker = (second, first) if route.slump > 0 else (first, second)
-                most = min(_slumping(min(giver, 2 / 3)), _slumping(min(max(taker, 2 / 3), 1.0)))
-                slump = dt * route.slump * limit * most / (giver + 1e-300)
-            for k in range(count):
-                below, above = values[low, side, 1, k], values[high, side, 0, k]
-                amount = speed * (below if forward else above) - slump * (above if slump > 0 else below)
-                if route.settling > 0 and above > 0 and materials.sinks:
-                    demand = max(settle(materials.settling, mix, high, k, second, DEMAND), 0.0)
-                    supply = abs(settle(materials.settling, mix, low, k, first, SUPPLY))
-                    amount -= dt * route.settling * above * min(demand, supply * per_limit / second)
-                if route.settling > 0 and below > 0 and materials.floats:
-                    demand = max(-settle(materials.settling, mix, low, k, first, DEMAND), 0.0)
-                    supply = abs(settle(materials.settling, mix, high, k, second, SUPPLY))
-                    amount += dt * route.settling * below * min(demand, supply * per_limit / first)
-                moved[low, side, k] = amount * min(passage[low, k], passage[high, k])
+def _carry(amounts: Array, values: Array, fullness: Array, side: int, step: int, sub: Substep) -> None:
+    """What flows with the slurry. With no branch, the processor takes several faces at once."""
+    below, above, first, second = values[side, 1], values[side, 0, step:], fullness[side, 1], fullness[side, 0, step:]
+    lead, next_lead, carried = sub.slip[LEAD], sub.slip[LEAD, step:], sub.carried.reshape(-1)[side:]
+    for low in range(amounts.size):
+        behind, ahead = (below[low], first[low], lead[low]), (above[low], second[low], next_lead[low])
+        flow = carried[2 * low]
+        phi, full, leads = behind if flow > 0 else ahead
+        amounts[low] = flow * phi * (1 + leads * max(1 - full, 0.0)) / max(full, 1.0)
+
+
+@inner
+def _slump(amounts: Array, values: Array, fullness: Array, sub: Substep, limit: float) -> None:
+    below, above, first, second = values[NORTH, 1], values[NORTH, 0, 1:], fullness[NORTH, 1], fullness[NORTH, 0, 1:]
+    slump = sub.slip[SLUMP]
+    for low in range(amounts.size):
+        down, up = (above[low], second[low], first[low]), (below[low], first[low], second[low])
+        phi, giver, taker = down if slump[low] > 0 else up
+        most = min(_slumping(min(giver, 2 / 3)), _slumping(min(max(taker, 2 / 3), 1.0)))
+        amounts[low] -= sub.dt * slump[low] * limit * most / max(giver, NO_GAP) * phi
+
+
+@inner
+def _settle(amounts: Array, values: Array, fullness: Array, k: int, sub: Substep, materials: Materials) -> None:
+    below, above, first, second = values[NORTH, 1], values[NORTH, 0, 1:], fullness[NORTH, 1], fullness[NORTH, 0, 1:]
+    table, mix, rate, per_limit = materials.settling, sub.mix, sub.slip[SETTLING], 1 / materials.packing_limit
+    for low in range(amounts.size if materials.sinks else 0):
+        if rate[low] > 0 and above[low] > 0:
+            demand = max(settle(table, mix, low + 1, k, second[low], DEMAND), 0.0)
+            supply = abs(settle(table, mix, low, k, first[low], SUPPLY))
+            amounts[low] -= sub.dt * rate[low] * above[low] * min(demand, supply * per_limit / second[low])
+    for low in range(amounts.size if materials.floats else 0):
+        if rate[low] > 0 and below[low] > 0:
+            demand = max(-settle(table, mix, low, k, first[low], DEMAND), 0.0)
+            supply = abs(settle(table, mix, low + 1, k, second[low], SUPPLY))
+            amounts[low] += sub.dt * rate[low] * below[low] * min(demand, supply * per_limit / first[low])
 
 
 @kernel
 def face_amounts(values: Array, sub: Substep, materials: Materials, mesh: Mesh) -> Array:
     """What would pass each face in a sub-step, as [node, face, proppant], if every cell had room."""
-    count = materials.grains.size
-    moved = np.zeros((values.shape[0], 2, count))
-    if count == 1:  # compiled without its loops, it takes a third less time
-        _fill_amounts(moved, values, _ONE, sub, materials, mesh)
-    else:
-        _fill_amounts(moved, values, count, sub, materials, mesh)
+    count, size, per_limit = values.shape[0], values.shape[3], 1 / materials.packing_limit
+    moved, fullness, amounts = np.zeros((size, 2, count)), np.zeros(values.shape[1:]), np.empty(size - mesh.stride)
+    for k in range(count):
+        total, own = fullness.reshape(-1), values[k].reshape(-1)
+        for i in range(total.size):
+            total[i] += own[i] * per_limit
+    for k in range(count):
+        for side, step in ((EAST, mesh.stride), (NORTH, NEXT_ROW)):
+            _carry(amounts, values[k], fullness, side, step, sub)
+            if side == NORTH:
+                _slump(amounts, values[k], fullness, sub, materials.packing_limit)
+                _settle(amounts, values[k], fullness, k, sub, materials)
+            first, second, beyond = fullness[side, 1], fullness[side, 0, step:], sub.passage[step:]
+            for low in range(amounts.size):
+                passage = min(sub.passage[low, k], beyond[low, k]) * (first[low] + second[low] > TRACE)
+                moved[low, side, k] = amounts[low] * passage
+        for well in range(mesh.stride):
+            moved[well, EAST, k], moved[well, NORTH, k] = sub.slurry[well, EAST] * values[k, EAST, 1, well], 0.0
     for k in range(count):
         for other in range(materials.grains[k].twin, k):
             if materials.grains[other].twin == materials.grains[k].twin:
@@ -147,16 +157,16 @@ def limit_amounts(moved: Array, suspended: Array, most: Array, mesh: Mesh) -> No
 @kernel
 def apply_amounts(moved: Array, suspended: Array, mesh: Mesh, total: Array, outflow: Array) -> None:
     """Move the amounts. Adds them up by face in `total`, and by proppant at the outlets in `outflow`."""
-    for low in range(moved.shape[0] - mesh.stride):
-        for side in (EAST, NORTH):
-            high = low + (1 if side == NORTH else mesh.stride)
-            for k in range(suspended.shape[1]):
-                amount = moved[low, side, k]
-                if amount != 0:
-                    total[low, side] += amount
-                    if mesh.real[low]:
-                        suspended[low, k] -= amount
-                    if mesh.real[high]:
-                        suspended[high, k] += amount
-                    else:
-                        outflow[k] += amount
+    stride, one = np.uint64(mesh.stride), np.uint64(1)
+    for k in range(suspended.shape[1]):
+        out = 0.0
+        for node in range(moved.shape[0]):
+            total[node, EAST] += moved[node, EAST, k]
+            total[node, NORTH] += moved[node, NORTH, k]
+        for node in range(stride, np.uint64(moved.shape[0])):
+            entering = moved[node - stride, EAST, k] + moved[node - one, NORTH, k]
+            if mesh.real[node]:
+                suspended[node, k] += entering - moved[node, EAST, k] - moved[node, NORTH, k]
+            else:
+                out += entering
+        outflow[k] += out

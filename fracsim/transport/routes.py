@@ -7,13 +7,11 @@ import numpy as np
 from ..arrays import Array
 from ..core.flow import CLEAN, FULL
 from ..core.materials import DEMAND, Materials, settle
-from ..core.mesh import EAST, NORTH, Mesh
+from ..core.mesh import EAST, NEXT_ROW, NORTH, Mesh
 from ..core.state import Sand
-from ..jit import inner, kernel
+from ..jit import indices, inner, kernel
 
-# Rates through a face, per area of a cell. `lead` is that of the cell that owns the face, and `change` is the size of
-# the slurry's change since the last step.
-ROUTE = np.dtype([(name, "f8") for name in ("slurry", "carried", "slump", "settling", "lead", "change")])
+SLUMP, SETTLING, LEAD = indices(3)  # the rows of `slip`: two rates through a cell's north face, and its closure's lead
 NO_GAP = 1e-30  # m. A shut cell's width dwindles with its trace of sand, and a ratio to less could overflow
 TRACE = 1e-14  # a volume fraction that is left where it is
 
@@ -21,6 +19,15 @@ _THIN = 0.2  # of the greatest width. Thinner cells are flushed implicitly, and 
 _LEAST_OPEN = 0.5  # nor does the gap over a bed, where it is less than this share of the cell
 _FLUID_CONTRAST = 0.1  # a change of fluid counts as this change of φ
 _SLIGHT_CONTRAST = 1e-5  # of φ: fronts below this size count for less
+
+
+class Routes(NamedTuple):
+    """Rates through the faces, per area of a cell."""
+
+    slurry: Array  # [node, face]
+    carried: Array
+    change: Array  # [node]: the size of the slurry's change since the last step, in both of its faces
+    slip: Array  # [row, node]: how grains part from their slurry
 
 
 class Rates(NamedTuple):
@@ -39,7 +46,7 @@ class Substep(NamedTuple):
     dt: float
     per_step: int  # how many there are
     cells: Array
-    routes: Array
+    slip: Array  # that of the Routes
     slurry: Array  # [node, face]: the amount that crosses
     carried: Array  # the part of it that flows without slip
     leak: Array
@@ -122,49 +129,52 @@ def begin_substep(sand: Sand, sub: Substep, first: Array, last: Array, left: int
 
 
 @kernel
-def make_routes(faces: Array, cells: Array, width: Array, last_flux: Array, materials: Materials, mesh: Mesh) -> Array:
-    routes = np.zeros((cells.size, 2), ROUTE)
-    for low in range(cells.size - mesh.stride):
+def make_routes(faces: Array, cells: Array, width: Array, last_flux: Array, sandy: bool, mesh: Mesh) -> Routes:
+    size, per_area = cells.size, 1 / mesh.area
+    slurry, carried, change, slip = np.zeros((size, 2)), np.zeros((size, 2)), np.zeros(size), np.zeros((3, size))
+    for low in range(size - mesh.stride):
+        slip[LEAD, low] = cells[low].lead if sandy else 0.0
+        if width[low] > 0 and width[low + 1] > 0:
+            slip[SETTLING, low] = 2 * width[low] * width[low + 1] / ((width[low] + width[low + 1]) * mesh.dz)
         for side in (EAST, NORTH):
-            face, route, high = faces[low, side], routes[low, side], low + (1 if side == NORTH else mesh.stride)
-            route.lead = cells[low].lead if materials.grains.size else 0.0
-            if side == NORTH and width[low] > 0 and width[high] > 0:
-                route.settling = 2 * width[low] * width[high] / ((width[low] + width[high]) * mesh.dz)
+            face = faces[low, side]
             if face.span == 0:
                 continue
-            route.slurry, route.change = face.flux / mesh.area, abs(face.flux - last_flux[low, side]) / mesh.area
-            route.carried = (face.flux if low < mesh.stride else face.carried) / mesh.area
-            if route.settling > 0:
-                route.slump = face.mobility * 0.5 * (cells[low].slump + cells[high].slump) / mesh.area
-    return routes
+            slurry[low, side] = face.flux * per_area
+            carried[low, side] = (face.flux if low < mesh.stride else face.carried) * per_area
+            change[low] += abs(face.flux - last_flux[low, side]) * per_area
+            if side == NORTH and slip[SETTLING, low] > 0:
+                slip[SLUMP, low] = face.mobility * 0.5 * (cells[low].slump + cells[low + 1].slump) * per_area
+    return Routes(slurry, carried, change, slip)
 
 
 @inner
-def _leaving(routes: Array, cells: Array, mix: Array, pumped: float, mesh: Mesh, sums: Array) -> None:
+def _leaving(routes: Routes, cells: Array, mix: Array, pumped: float, mesh: Mesh, sums: Array) -> None:
     """Add up the rate at which slurry leaves each cell, and how much that slurry differs from its neighbours'."""
     out, contrast = sums[0], sums[1]
-    for low in range(cells.size - mesh.stride):
-        for side in (EAST, NORTH):
-            route, high = routes[low, side], low + (1 if side == NORTH else mesh.stride)
-            a, b, from_well = cells[low], cells[high], low < mesh.stride
-            if route.slurry == 0 and route.slump == 0:
+    for side, step in ((EAST, mesh.stride), (NORTH, NEXT_ROW)):
+        for low in range(np.uint64(max(cells.size - mesh.stride, 0))):
+            high, from_well = low + np.uint64(step), low < mesh.stride
+            a, b, carried, slump = cells[low], cells[high], routes.carried[low, side], routes.slip[SLUMP, low] * side
+            if routes.slurry[low, side] == 0 and slump == 0:
                 continue
-            out[low if route.carried > 0 else high] += abs(route.carried)
-            out[high if route.slump > 0 else low] += abs(route.slump) * 0.5 * (a.phi + b.phi)
+            slump *= 0.5 * (a.phi + b.phi)
+            out[low] += max(carried, 0.0) + max(-slump, 0.0)
+            out[high] += max(-carried, 0.0) + max(slump, 0.0)
             if mesh.real[high] and b.width > 0 and (a.width > 0 or from_well):
-                difference = abs((pumped if from_well else a.phi) - b.phi) if route.carried else 0.0
-                for f in range(mix.shape[1]):
+                difference = abs((pumped if from_well else a.phi) - b.phi) if carried else 0.0
+                for f in range(mix.shape[1] if mix.shape[1] > 1 else 0):
                     difference += _FLUID_CONTRAST * abs(mix[low, f] - mix[high, f])
                 contrast[low] += difference
                 contrast[high] += difference
 
 
 @kernel
-def crossing_rates(routes: Array, cells: Array, mix: Array, pumped: float, materials: Materials, mesh: Mesh) -> Rates:
+def crossing_rates(routes: Routes, cells: Array, mix: Array, pumped: float, materials: Materials, mesh: Mesh) -> Rates:
     """`pumped` is the volume fraction in the well."""
     sums = np.zeros((2, cells.size))
     _leaving(routes, cells, mix, pumped, mesh, sums)
-    out, contrast = sums[0], sums[1]
+    out, contrast, per_row = sums[0], sums[1], 1 / mesh.dz
     fronts = drift = bulk = fastest = settling = weights = volume = thin = 0.0
     for node in range(cells.size):
         thin = max(thin, _THIN * cells[node].width)
@@ -174,11 +184,11 @@ def crossing_rates(routes: Array, cells: Array, mix: Array, pumped: float, mater
             continue
         if CLEAN < cell.phi < FULL * materials.packing_limit or (contrast[node] > CLEAN and cell.phi < CLEAN):
             for k in range(materials.grains.size):
-                sinking = max(sinking, abs(settle(materials.settling, mix, node, k, 0.0, DEMAND)) / mesh.dz)
+                sinking = max(sinking, abs(settle(materials.settling, mix, node, k, 0.0, DEMAND)) * per_row)
         share = cell.open_x * cell.open_z
         gap, weight = max(cell.width, thin) * max(share, _LEAST_OPEN), cell.width * share
-        rate = out[node] * (1 + routes[node, EAST].lead) / gap + sinking
-        drift += weight * contrast[node] * ((routes[node, EAST].change + routes[node, NORTH].change) / gap) ** 2
+        rate = out[node] * (1 + routes.slip[LEAD, node]) / gap + sinking
+        drift += weight * contrast[node] * (routes.change[node] / gap) ** 2
         fronts += weight * contrast[node] * rate**2
         weights += weight * (contrast[node] + _SLIGHT_CONTRAST)
         bulk += weight * rate**2

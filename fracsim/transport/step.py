@@ -1,5 +1,6 @@
 """Carry the proppants and the fluids through one step, in sub-steps, on the step's slurry fluxes."""
 
+from functools import cached_property
 from math import ceil
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from ..core.widths import Grip
 from ..physics import bridging
 from . import bed, bedload, cake, proppant, travel
 from .fluids import move_fluids, move_one_fluid
-from .routes import TRACE, Substep, begin_substep, crossing_rates, make_routes
+from .routes import TRACE, Rates, Substep, begin_substep, crossing_rates, make_routes
 from .values import face_values
 
 _COURANT = 0.9
@@ -35,9 +36,14 @@ class Transport:
 
     def __init__(self, mesh: Mesh, materials: Materials, state: State, mix: Array, flow: Flow, pumped: Pumped) -> None:
         self._mesh, self._materials, self._mix, self._flow, self._pumped = mesh, materials, mix, flow, pumped
-        self._well = pumped.proppants / (pumped.slurry or 1)
-        self._routes = make_routes(flow.faces, flow.cells, flow.width, state.slurry_flux, materials, mesh)
-        self.rates = crossing_rates(self._routes, flow.cells, mix, self._well.sum(), materials, mesh)
+        self._well, self._sand_enters = pumped.proppants / (pumped.slurry or 1), pumped.proppants.any()
+        self._routes = make_routes(
+            flow.faces, flow.cells, flow.width, state.slurry_flux, materials.grains.size > 0, mesh
+        )
+
+    @cached_property
+    def rates(self) -> Rates:
+        return crossing_rates(self._routes, self._flow.cells, self._mix, self._well.sum(), self._materials, self._mesh)
 
     def _passage(self, grip: Grip, end: int) -> Array:
         materials, width = self._materials, grip.passing[:end, None]
@@ -48,13 +54,13 @@ class Transport:
     def _sandy_nodes(self, state: State, count: int) -> int:
         """How many nodes proppant can reach in this many sub-steps, in whole columns. 0 if there is none."""
         sandy, stride = np.flatnonzero(state.solids > TRACE * state.width), self._mesh.stride
-        if not (sandy.size or self._well.any()):
+        if not (sandy.size or self._sand_enters):
             return 0
-        reach = sandy.max(initial=0) // stride + 2 * count + 4 if state.width.any() else self._routes.shape[0]
-        return min(reach * stride, self._routes.shape[0])
+        reach = sandy.max(initial=0) // stride + 2 * count + 4 if state.width.any() else self._flow.cells.size
+        return min(reach * stride, self._flow.cells.size)
 
     def _substep(self, state: State, dt: float, count: int, end: int, grip: Grip) -> Substep:
-        slurry, carried = dt / count * self._routes["slurry"], dt / count * self._routes["carried"][:end]
+        slurry, carried = dt / count * self._routes.slurry, dt / count * self._routes.carried[:end]
         live, stride = len(slurry), self._mesh.stride
         if end < live:
             carried[-stride:] = carried[-2 * stride :, EAST] = 0
@@ -65,7 +71,7 @@ class Transport:
             dt / count,
             count,
             self._flow.cells,
-            self._routes,
+            self._routes.slip,
             slurry,
             carried,
             leak,
@@ -98,11 +104,10 @@ class Transport:
         moved = proppant.face_amounts(values, sub, materials, mesh)
         cake.seal(moved, screens, sand, sub, materials, mesh)
         proppant.limit_amounts(moved, sand.suspended, most, mesh)
-        if self._well.any():
+        if self._sand_enters:
             self._share_out(moved, sand.suspended, most, sub.slurry[mesh.well, EAST])
         proppant.apply_amounts(moved, sand.suspended, mesh, sub.crossed, outflow)
-        cake.grow_at_inlets(moved[mesh.well, EAST], sand, sub, mesh.stride)
-        cake.grow(screens, values, sand, sub, materials, mesh)
+        cake.grow(screens, values, moved, sand, sub, materials, mesh)
         travel.push(screens, sand, sub, materials, mesh)
         bed.deposit(sand, sub, materials, mesh)
 
@@ -117,15 +122,18 @@ class Transport:
     def run(self, state: State, fluids: Array, dt: float, grip: Grip) -> Moved:
         """From this state, with these `fluids` in the place of its own."""
         mesh, materials, flow, kinds = self._mesh, self._materials, self._flow, self._materials.fluids.size
-        fluids, sand = fluids.copy(), Sand(*(part.copy() for part in state.sand))
+        fluids, crossed = fluids.copy(), np.zeros((mesh.size, 2))
+        ledger = np.zeros((2, kinds + materials.grains.size))  # outflow, and leak-off
+        if not (self._sand_enters or state.has_sand or kinds > 1):
+            move_one_fluid(fluids[:, 0], dt * self._routes.slurry, flow.leak[: flow.cells.size], mesh, ledger)
+            return Moved(fluids, state.sand, crossed, *(ledger * mesh.area))
+        sand = Sand(*(part.copy() for part in state.sand))
         count = ceil(
             max(min(dt * self.rates.fastest / _COURANT, _MOST_SUBSTEPS), dt * self.rates.settling / _COURANT, 1)
         )
         end = self._sandy_nodes(state, count)
         count = count if end or materials.mixes else 1
-        sub, crossed = self._substep(state, dt, count, end, grip), np.zeros((mesh.size, 2))
-        ledger = np.zeros((2, kinds + materials.grains.size))  # outflow, and leak-off
-        wake = bedload.Wake(fluids, ledger[0])
+        sub, wake = self._substep(state, dt, count, end, grip), bedload.Wake(fluids, ledger[0])
         first, last = state.width[:end], flow.width[:end]
         sub.capacity[:] = materials.packing_limit * last
         screens = cake.find_screens(sand, sub, flow.faces, materials, mesh)
