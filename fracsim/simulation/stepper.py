@@ -181,4 +181,6 @@ def within(simulation: Simulation, before: State, after: State, time: float) -> 
             state = Step(simulation, replace(before, history=after.history), after.time).part(time).finish()
         except InletBlocked:
             raise RunError(f"the inlets have no room at the frame t = {time:.6g} s. Change output.interval") from None
-    return replace(state, time=time)
+    # A shorter step can take the front a little further, and the fracture would then shrink by the next frame.
+    reached = {n: np.minimum(getattr(state.footprint, n), getattr(after.footprint, n)) for n in ("exposure", "entered")}
+    return replace(state, time=time, footprint=replace(state.footprint, **reached))
