@@ -42,19 +42,25 @@ def _opened(path: Path) -> Iterator["xr.Dataset"]:
             raise CaseError(str(error).replace("the result has", f"{path}: has")) from None
 
 
+def _read_time(text: str) -> float | str:
+    return text if text == "last" else read_quantity(text, "TIME", "--time")
+
+
 def plot(
     results: Annotated[list[Path], typer.Argument(metavar="OUT.nc...", help="One result, or several to compare.")],
     output: Target = None,
     kind: Annotated[Kind, typer.Option(case_sensitive=False, help="What to draw.")] = Kind.overview,
     field: Field = "concentration",
-    time: Annotated[list[str] | None, typer.Option(help="When to show the field, as in '10 min'. May repeat.")] = None,
+    time: Annotated[
+        list[str] | None, typer.Option(help="When to show the field, as '10 min' or 'last'. May repeat.")
+    ] = None,
     units: Units = System.si,
     overwrite: Overwrite = False,
 ) -> None:
     """Draw a result, or several side by side, as .png, .pdf or .svg."""
     from ..postprocess import sheets
 
-    times = [read_quantity(text, "TIME", "--time") for text in time or ()]
+    times = [_read_time(text) for text in time or ()]
     output, first = output or Path(f"{results[0].stem}.png"), next(iter(times), None)
     with ExitStack() as stack:
         opened = {str(path): stack.enter_context(_opened(path)) for path in results}
@@ -66,7 +72,7 @@ def plot(
         elif kind in sheets.CHARTS:
             figure = sheets.chart_sheet(result, kind, units, first)
         elif kind == Kind.snapshot or times[1:]:
-            figure = sheets.snapshot_sheet(result, field, times or [float(result["time"][-1])], units)
+            figure = sheets.snapshot_sheet(result, field, times or ["last"], units)
         else:
             figure = sheets.plot_overview(result, field=field, time=first, units=units)
         sheets.save_figure(figure, output, overwrite)
@@ -107,12 +113,6 @@ def export(
     """Write the time series, or one frame, as CSV."""
     output = output or Path(f"{result.stem}.csv")
     with _opened(result) as data:
-        when = (
-            None
-            if time is None
-            else float(data["time"][-1])
-            if time == "last"
-            else read_quantity(time, "TIME", "--time")
-        )
+        when = None if time is None else _read_time(time)
         postprocess.export_csv(data, output, time=when, units=units, overwrite=overwrite)
     print(f"Wrote {output}")

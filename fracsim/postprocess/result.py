@@ -64,7 +64,7 @@ def gauge_place(result: xr.Dataset) -> str:
 def frame_index(result: xr.Dataset, time: Time | None) -> int:
     """The frame nearest to a time, or the last one."""
     times = result["time"].values
-    if time is None:
+    if time is None or time == "last":
         return times.size - 1
     try:
         time = to_si(time, TIME) if isinstance(time, str) else time

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -69,21 +70,21 @@ def _snapshots(figure: Any, result: xr.Dataset, field: str, times: Sequence[Time
     view.add_bars(axes)
 
 
-def snapshot_sheet(result: xr.Dataset, field: str, times: Sequence[float], units: str) -> Figure:
+def snapshot_sheet(result: xr.Dataset, field: str, times: Sequence[Time], units: str) -> Figure:
     """One field at several times, on one scale."""
     figure = sheet((11, 1.4 + 2.3 * len(times)), result.attrs["title"])
     _snapshots(figure, result, field, times, units)
     return figure
 
 
-def chart_sheet(result: xr.Dataset, kind: str, units: str, time: float | None = None) -> Figure:
+def chart_sheet(result: xr.Dataset, kind: str, units: str, time: Time | None = None) -> Figure:
     """One chart. `time` is for those that show one frame."""
     figure = sheet((8, 6.2 if kind == "treatment" and has_gauges(result) else 4.5), result.attrs["title"])
     CHARTS[kind](result, figure.subplots(), units=units, **({"time": time} if kind in ("propped", "rock") else {}))
     return figure
 
 
-def comparison_sheet(results: Mapping[str, xr.Dataset], field: str, time: float | None, units: str) -> Figure:
+def comparison_sheet(results: Mapping[str, xr.Dataset], field: str, time: Time | None, units: str) -> Figure:
     """Several runs: a field of each on the same axes, above their pressures, lengths and propped areas."""
     figure = sheet((12, 3.6 + 2.3 * len(results)))
     top, bottom = halves(figure, 2.3 * len(results), 3.4)
@@ -93,6 +94,8 @@ def comparison_sheet(results: Mapping[str, xr.Dataset], field: str, time: float 
     longest = max(ax.get_xlim()[1] for ax in axes)
     for ax in axes:
         ax.set_xlim(0, longest)
+        bottoms, tops = np.transpose([other.get_ylim() for other in axes if other.get_ylabel() == ax.get_ylabel()])
+        ax.set_ylim((bottoms.max(), tops.min()) if ax.yaxis_inverted() else (bottoms.min(), tops.max()))
     pressure = "net_pressure" if all("net_pressure" in result for result in results.values()) else "well_pressure"
     for ax, variable in zip(bottom.subplots(1, 3), (pressure, "half_length", "propped_area"), strict=True):
         charts.plot_comparison(results, ax, variable=variable, units=units)

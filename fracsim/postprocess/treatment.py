@@ -47,7 +47,8 @@ def _draw_pressure(result: xr.Dataset, ax: Axes, clock: float, units: str) -> No
     ax.autoscale_view(scalex=False)
     if net:  # after closure it falls to the pore pressure, far off this chart
         top = max(np.nanmax(curve), 0) / unit.size or 1
-        ax.set_ylim(-0.1 * top, 1.15 * top)
+        closing = np.interp(result.attrs.get("closure_time", 0), when, curve) / unit.size
+        ax.set_ylim(np.clip(np.nan_to_num(closing) - 0.05 * top, -0.6 * top, -0.1 * top), 1.15 * top)
     ax.set_ylabel(unit.label(pressure.attrs["long_name"]), color=RED)
     ax.tick_params(axis="y", colors=RED)
 
