@@ -93,6 +93,11 @@ def show(value: float, kind: str, system: str) -> str:
     return f"{figure(value / unit.size)} {unit.name}".strip()
 
 
+def show_both(value: float, kind: str) -> str:
+    """For an error, whose reader may work in either system."""
+    return f"{show(value, kind, 'si')} ({show(value, kind, 'field')})"
+
+
 def show_typed(value: float, kind: str, system: str) -> str:
     """Like `show`, with all the digits of a number that was typed in this unit."""
     unit = unit_for(kind, value, system)

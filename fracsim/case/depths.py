@@ -3,6 +3,7 @@
 from itertools import pairwise
 from typing import TypeVar
 
+from ..display import show_both
 from .fields import BadKey
 from .profile import depth_of
 from .schema import Interval, Keys
@@ -65,10 +66,11 @@ def _check_inlets(keys: Keys) -> None:
     bottom = top + keys.grid.height if keys.grid.height else float("inf")
     for index, inlet in enumerate(keys.inlets or ()):
         if inlet.top is not None and not top * (1 - _SLACK) <= inlet.top < (inlet.bottom or 0) <= bottom * (1 + _SLACK):
+            ends = [show_both(depth, "length") for depth in (inlet.top, inlet.bottom or 0, top, bottom)]
             raise BadKey(
                 ("inlets", index),
-                f"lies from {inlet.top:g} to {inlet.bottom:g} m deep, and the grid from {top:g} to {bottom:g} m; "
-                "mend grid.top, or leave it out to have it chosen",
+                "lies from {} to {} deep, and the grid from {} to {}; "
+                "mend grid.top, or leave it out to have it chosen".format(*ends),
             )
 
 

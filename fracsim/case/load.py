@@ -1,7 +1,6 @@
 """From a case file to a `Case`."""
 
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,9 +14,9 @@ from ..errors import CaseError
 from ..paths import plain_text
 from . import limits
 from .depths import placed
+from .doubts import doubts
 from .fields import BadKey
 from .log.read import read_log
-from .numbers import split_number, to_float
 from .pump import Pump, pump_from_stages
 from .resolve import check_steps, frame_interval, overlap, resolve
 from .schema import Grid, Keys
@@ -28,7 +27,6 @@ from .widthfile import Widths, constant_width, read_widths
 from .yamlfile import KeyPath, dotted, override, parse_yaml
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
-_OILFIELD = re.compile("(?i)bpm|gpm|bpd|bbl|barrel|gal")
 _MENDS = {
     "missing": "is missing; add it",
     "bool_parsing": "write true or false",
@@ -128,12 +126,22 @@ def regridded(case: Case, keys: Keys) -> Case:
     return replace(case, keys=keys, widths=_widths(keys, case.inputs[0].parent)[1])
 
 
+def _names_table(tree: dict[str, Any]) -> bool:
+    value = tree.get("schedule")
+    return isinstance(value, str) or (isinstance(value, dict) and bool(value.keys() & set(TableSource._fields)))
+
+
+def _is_of_a_stage(key: str) -> bool:
+    """Whether a key path goes to a stage, and not to what names the table of them."""
+    parts = key.strip().replace("[", ".").split(".")
+    return parts[0] == "schedule" and len(parts) > 1 and parts[1] not in TableSource._fields
+
+
 def _schedule(tree: dict[str, Any], folder: Path) -> tuple[Keys, Table | None]:
     """Check the keys, and read the table that `schedule` may name. A record stands in them as one idle stage."""
-    value = tree.get("schedule")
-    if not isinstance(value, str) and not (isinstance(value, dict) and value.keys() & set(TableSource._fields)):
+    if not _names_table(tree):
         return Keys.model_validate(tree), None
-    keys, source = Keys.model_validate(tree | {"schedule": [{"duration": 1, "rate": 0}]}), read_source(value)
+    keys, source = Keys.model_validate(tree | {"schedule": [{"duration": 1, "rate": 0}]}), read_source(tree["schedule"])
     path = named_file(source.file, folder)
     if not os.path.isfile(path):
         raise BadKey(("schedule",), f"there is no file {path}; paths start from the case file")
@@ -167,21 +175,6 @@ def _plain(value: Any) -> Any:
     return None if value is None else str(value)
 
 
-def _bare_concentrations(tree: dict[str, Any]) -> tuple[str, ...]:
-    """Beside barrels and gallons, a concentration with no unit may well be meant in ppa."""
-    stages = tree["schedule"] if isinstance(tree["schedule"], list) else []
-    if not any(_OILFIELD.search(str(stage.get(key))) for stage in stages for key in ("rate", "volume", "clean_volume")):
-        return ()
-    for index, stage in enumerate(stages):
-        ends = [split_number(end) for end in np.ravel(stage.get("concentration") or [])]
-        if bare := [number for number, unit in ends if not unit and to_float(number)]:
-            return (
-                f"schedule.{index}.concentration is {bare[-1]} with no unit, which is a volume fraction of "
-                f"{100 * to_float(bare[-1]):g}%. If ppa was meant, add that unit; if not, write it in %.",
-            )
-    return ()
-
-
 def _read_tree(source: Source) -> tuple[Path, Any, dict[KeyPath, int]]:
     """The path that stands for the case, its keys, and their lines."""
     if isinstance(source, Mapping):
@@ -205,10 +198,20 @@ def load_case(path: Source, overrides: Mapping[str, Any] | None = None) -> Case:
     path, tree, lines = _read_tree(path)
     if not isinstance(tree, dict):
         raise CaseError(f"{path}: holds no case. Start from one that 'fracsim examples' lists.")
-    try:
-        changed = [override(tree, key, _plain(value)) for key, value in (overrides or {}).items()]
-    except CaseError as error:
-        raise CaseError(f"{path}: {error}") from None
+    changed: list[KeyPath] = []
+    of_table: dict[str, Any] = {}  # those that must wait until its stages have been read
+
+    def change(within: dict[str, Any], key: str, value: Any) -> None:
+        try:
+            changed.append(override(within, key, _plain(value)))
+        except CaseError as error:
+            raise CaseError(f"{path}: {error}") from None
+
+    for key, value in (overrides or {}).items():
+        if _names_table(tree) and _is_of_a_stage(key):
+            of_table[key] = value
+        else:
+            change(tree, key, value)
 
     def explain(key: KeyPath, message: str) -> str:
         known = [key[:size] for size in range(len(key), 0, -1) if key[:size] in lines]
@@ -219,13 +222,22 @@ def load_case(path: Source, overrides: Mapping[str, Any] | None = None) -> Case:
 
     try:
         keys, table = _schedule(tree, path.parent)
+        typed: dict[KeyPath, Any] = {(): tree}
+        if table and of_table:
+            if table.record:
+                raise CaseError(f"{path}: cannot set {min(of_table)}: {table.path.name} is a record; edit that file.")
+            staged = {"schedule": [stage.model_dump(mode="json", exclude_none=True) for stage in table.stages]}
+            for key, value in of_table.items():
+                change(staged, key, value)
+                typed[changed[-1]] = _plain(value)
+            keys = Keys.model_validate(tree | staged)
         keys, logs = _with_log(keys, path.parent)
         keys, widths, files = _widths(resolve(keys), path.parent)
         pump = (table and table.record) or pump_from_stages(keys.schedule, list(keys.fluids), keys.proppants)
         inputs = (path.absolute(), *files, *logs, *([table.path] if table else []))
         check_steps(keys, pump.duration)
         interval = frame_interval(keys, pump.duration, pump.pumping_times.sum())
-        return Case(keys, pump, widths, interval, inputs, table, _bare_concentrations(tree))
+        return Case(keys, pump, widths, interval, inputs, table, doubts(typed, keys))
     except ValidationError as error:
         raise CaseError("\n".join(explain(*fault) for fault in _faults(error)[:10])) from None
     except BadKey as error:

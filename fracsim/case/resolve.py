@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..display import show_both
 from . import limits
 from .depths import between_depths, inlet_depths, resolve_depths
 from .fields import BadKey, Loading, suggest
@@ -86,10 +87,11 @@ def _check_elastic(keys: Keys) -> None:
     for index, layer in enumerate(rock.layers):
         if (layer.stress or math.inf) < min(pore, 1e5):
             raise BadKey(("rock", "layers", index, "stress"), "a bare number is in Pa; add its unit (MPa or psi)")
+    stress = show_both(least, "pressure")
     if pore >= least:
-        raise BadKey(("rock", "pore_pressure"), f"must be below every closure stress ({least:g} Pa); lower it")
+        raise BadKey(("rock", "pore_pressure"), f"must be below the least closure stress, {stress}; lower it")
     if keys.max_pressure is not None and keys.max_pressure <= least:
-        raise BadKey(("max_pressure",), f"is a pressure in the well, not a net one; put it above {least:g} Pa")
+        raise BadKey(("max_pressure",), f"is a pressure in the well, not a net one; put it above {stress}")
     for part, path in [(rock, ("rock",)), *((v, ("rock", "layers", i)) for i, v in enumerate(rock.layers))]:
         if 0 < (part.toughness or 0) < 100:  # type: ignore[attr-defined]
             raise BadKey((*path, "toughness"), "a bare number is in Pa m^0.5; add its unit (MPa m^0.5)")
@@ -108,10 +110,11 @@ def _check_log(keys: Keys) -> None:
     if keys.rock.log and (log := keys.rock.log.content):
         top, bottom = inlet_depths(keys)
         if bottom < log.span[0] or top > log.span[1]:
+            first, last, upper, lower = (show_both(depth, "length") for depth in (*log.span, top, bottom))
             raise BadKey(
                 ("rock", "log"),
-                f"runs from {log.span[0]:g} to {log.span[1]:g} m deep, and the inlets lie from {top:g} to {bottom:g} "
-                "m; check the unit of its depth, and that both are true vertical depths",
+                f"runs from {first} to {last} deep, and the inlets lie from {upper} to {lower}; "
+                "check the unit of its depth, and that both are true vertical depths",
             )
 
 
@@ -121,7 +124,8 @@ def _check_production(keys: Keys) -> None:
         _check_given(keys, "stress", f"the table of proppants.{tables[0]}.permeability")
     least = _least_stress(keys)[0] if keys.fracture.grows or tables else math.inf
     if keys.production and keys.production.flowing_pressure >= least:
-        raise BadKey(("production", "flowing_pressure"), f"must be below the closure stress ({least:g} Pa); lower it")
+        stress = show_both(least, "pressure")
+        raise BadKey(("production", "flowing_pressure"), f"must be below the closure stress, {stress}; lower it")
 
 
 def _fluids(keys: Keys) -> dict[str, Fluid]:

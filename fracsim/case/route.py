@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..display import show_both
 from .depths import inlet_depths
 from .fields import BadKey
 from .schema import Keys
@@ -34,14 +35,15 @@ def route(keys: Keys) -> Route:
             drop = min(section.length, max(target - depth, 0.0))
             runs += [[drop, section.diameter, drop], [section.length - drop, section.diameter, 0.0]]
         elif abs(drop := section.bottom - depth) > section.length * (1 + 1e-9):
-            mend = f"is {abs(drop):g} m from the depth at which the section starts, which is more than its length"
+            mend = f"is {show_both(abs(drop), 'length')} from the section's first depth, which is more than its length"
             raise BadKey(("well", "tubing", index, "bottom"), f"{mend}; mend one of them")
         else:
             runs.append([section.length, section.diameter, drop])
         depth += drop
     if abs(target - depth) > _SHORTFALL * target:
         mend = "list all the pipe down to them, casing too" if depth < target else "a 'bottom' is a true vertical depth"
-        raise BadKey(("well", "tubing"), f"ends {depth:g} m deep, and the inlets lie at {target:g} m; {mend}")
+        ends, inlets = show_both(depth, "length"), show_both(target, "length")
+        raise BadKey(("well", "tubing"), f"ends {ends} deep, and the inlets lie at {inlets}; {mend}")
     runs = [run for run in runs if run[0] > 0]
     runs[-1][2] += target - depth
     length, diameter, drops = np.array(runs).T

@@ -27,7 +27,7 @@ _DEFINITIONS: dict[Dimension, dict[str, float]] = {
     },
     (0, 0, 1): {"s sec second": 1, "ms": 1e-3, "min minute": 60, "h hr hour": 3600, "day": 86400},
     (1, 0, 0): {"kg": 1, "g": 1e-3, "t tonne": 1e3, "lb lbm pound": POUND, "klb Mlb": 1e3 * POUND},
-    (0, 2, 0): {"D darcy": DARCY, "md millidarcy": 1e-3 * DARCY},
+    (0, 2, 0): {"D darcy": DARCY, "md millidarcy": 1e-3 * DARCY, "ud μd": 1e-6 * DARCY, "nd nanodarcy": 1e-9 * DARCY},
     (0, 3, 0): {
         "L liter litre": 1e-3, "mL cc": 1e-6, "gal gallon": GALLON, "Mgal kgal": 1e3 * GALLON,
         "bbl barrel": BARREL, "Mbbl": 1e3 * BARREL,
@@ -157,6 +157,13 @@ def to_si(value: object, kind: Kind, flow_index: float = 1.0) -> float:
         number, unit = split_number(str(value))
     except ValueError as error:
         raise ValueError(f"{error}; {example}") from None
+    if mixed := re.fullmatch(r"-? ?(\d+/[1-9]\d*) ?(.*)", unit):
+        raise ValueError(
+            f"'{value}' has a fraction; write {to_float(number) + to_float(mixed[1]):g} {mixed[2]}".strip()
+        )
+    if span := re.fullmatch(r"(?:-|to) ?([\d.]+) ?(.*)", unit):
+        ends = ", ".join(f"{end} {span[2]}".strip() for end in (number, span[1]))
+        raise ValueError(f"'{value}' is a range; give one value, or for a stage's ramp write [{ends}]")
     if kind is TIME and ":" in number:
         return clock_seconds(number, unit)
     return to_float(number) * unit_size(unit, kind, flow_index)

@@ -38,7 +38,8 @@ def _rock_rows(case: Case, units: str) -> Rows:
     if keys.fracture.grows:
         stresses = f"stress {q(rock['stress'], 'pressure')}, pore pressure {q(rock['pore_pressure'], 'pressure')}"
         source = "from a log" if keys.rock.log else f"{len(keys.rock.layers)} layer(s)"
-        rows.append((f"rock{where}", f"modulus {q(rock['youngs_modulus'], 'modulus')}, {stresses}, {source}"))
+        strength = f"modulus {q(rock['youngs_modulus'], 'modulus')}, toughness {q(rock['toughness'], 'toughness')}"
+        rows.append((f"rock{where}", f"{strength}, {stresses}, {source}"))
     return [*rows, (f"leak-off{where}", f"{q(rock['leakoff'], 'leak-off')}, spurt {q(rock['spurt'], 'width')}")]
 
 

@@ -8,8 +8,11 @@ from typing import Annotated
 import typer
 
 from ..errors import CaseError, RunError
+from ..paths import plain_text
 from . import common
 from .common import CaseFile, Quiet, Settings, System, Units
+
+_MOST_DOUBTS = 10
 
 
 def sweep(
@@ -39,6 +42,8 @@ def sweep(
     every = variants.build_variants(
         case_file, common.read_settings(settings), grid, variants.read_cases(cases) if cases else [{}]
     )
+    valid = [one.case for one in every if one.case]
+    common.warn(list(dict.fromkeys(doubt for case in valid for doubt in case.doubts))[:_MOST_DOUBTS], System.si, "")
     folder = output or Path(f"{case_file.stem}_sweep")
     for name in ("summary.csv", "summary.nc", "summary.png"):
         runs = target_path(folder / name, overwrite or (folder / "runs").is_dir(), [cases] if cases else []).with_name(
@@ -68,7 +73,8 @@ def sweep(
         table = summarise(
             every, paths, [one.fault or faults.get(path, "") for path, one in zip(paths, every, strict=True)]
         )
-        write_summary(table, runs.parent, next(one.case for one in every if one.case).name, units)
+        named_alike = not any("name" in one.values for one in every)
+        write_summary(table, runs.parent, valid[0].name if named_alike else plain_text(case_file.stem), units)
     if not quiet:
         rows = [
             (

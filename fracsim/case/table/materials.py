@@ -44,7 +44,8 @@ def _pick(readings: Readings, labels: Labels, known: list[str], needed: Values, 
         try:
             index[row] = known.index(pick_name(None, None, known, kind))
         except ValueError as error:
-            raise readings.fault(row, labels.heading, str(error)) from None
+            mend = f". Name it in a column '{kind.title()}', in each row where it changes" * (len(known) > 1)
+            raise readings.fault(row, labels.heading, f"{error}{mend}") from None
     return _carried_on(index)
 
 
