@@ -31,9 +31,11 @@ class Volumes(NamedTuple):
 def describe_unknowns(unknowns: Array, volumes: Volumes, conductances: Array) -> tuple[Storage, Nodes]:
     """What the linear solve and the links need of each unknown, whose links had these sums of `conductances`."""
     size, scale = unknowns.size, volumes.scale
-    storage = Storage(np.ones(size), np.zeros(size), np.zeros(size), np.zeros(size))
-    nodes = Nodes(np.zeros(size), np.zeros(size), np.zeros(size), conductances.copy())
-    storage.per_pressure[WELL] = volumes.rate == 0  # a 1 pins each that has no equation
+    rows = np.empty((8, size))
+    storage, nodes = Storage(rows[0], rows[1], rows[2], rows[3]), Nodes(rows[4], rows[5], rows[6], rows[7])
+    for row in range(8):
+        rows[row, WELL] = rows[row, OUTLET] = 0.0
+    storage.per_pressure[WELL], storage.per_pressure[OUTLET] = volumes.rate == 0, 1  # a 1 pins what has no equation
     nodes.pressure[WELL], nodes.width[WELL] = unknowns[WELL].pressure, volumes.least_inlet
     for i in range(1, size - 1):
         cell, least = unknowns[i], DRAINING * volumes.old[i - 1]
@@ -43,7 +45,7 @@ def describe_unknowns(unknowns: Array, volumes: Volumes, conductances: Array) ->
         nodes.pressure[i], nodes.width[i] = cell.pressure, max(volumes.floor[i - 1] + cell.opening, least)
         nodes.compliance[i] = cell.compliance * (nodes.width[i] > least)
     for i in range(size):
-        nodes.diagonal[i] += storage.per_pressure[i] + storage.per_width[i] * storage.compliance[i]
+        nodes.diagonal[i] = conductances[i] + storage.per_pressure[i] + storage.per_width[i] * storage.compliance[i]
     return storage, nodes
 
 

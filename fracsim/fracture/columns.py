@@ -6,12 +6,14 @@ stands for a tip that crosses it. The rows that are open behind it are taken as 
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
+from ..core.lanes import LANES, less, load, store, times
 from ..core.state import State
-from ..jit import kernel
+from ..jit import inner, kernel
 from .rock import Live, Rock
 
 _TIP_RATIO = 0.66  # a full last column's width over that of the one behind it, where width goes as (L − x)^(1/3)
@@ -28,6 +30,11 @@ def _influence(rock: Rock) -> Array:
     rows = np.arange(rock.mesh.nz)
     apart = np.subtract.outer(rows, rows)
     return -1 / (4 * np.pi * rock.mesh.dz * (apart**2 - 0.25))
+
+
+@lru_cache(maxsize=2)
+def _easing(rock: Rock, modulus: float) -> Array:
+    return np.pad(-modulus * _influence(rock), ((0, 0), (0, -rock.mesh.nz % LANES)))
 
 
 @lru_cache(maxsize=2)
@@ -51,38 +58,53 @@ def _filled_widths(width: Array, seed: float) -> Array:
     return filled
 
 
-@kernel
-def _scatter(box: Array, at: Array, values: Array) -> None:
-    flat = box.reshape(-1)
-    for i in range(at.size):
-        flat[at[i]] = values[i]
+class _Box(NamedTuple):
+    """Scratch space as [column, row], in whole fours of columns and whole lanes of rows."""
+
+    at: Array  # the live cells' places in it
+    widths: Array
+    stresses: Array
+
+
+@inner
+def _multiply(box: _Box, easing: Array) -> None:
+    """The stresses from the widths. `easing` is the negative of a column's matrix, with rows as long as the box's."""
+    stresses, matrix, length = box.stresses.reshape(-1), easing.reshape(-1), easing.shape[1]
+    for four in range(len(box.widths) // 4):
+        a, b, c, d = box.widths[4 * four], box.widths[4 * four + 1], box.widths[4 * four + 2], box.widths[4 * four + 3]
+        for first in range(0, length, LANES):
+            p = q = r = s = times(0.0, load(matrix, 0))
+            for k in range(len(easing)):
+                row = load(matrix, k * length + first)
+                p, q, r, s = less(p, a[k], row), less(q, b[k], row), less(r, c[k], row), less(s, d[k], row)
+            for m, lanes in enumerate((p, q, r, s)):
+                store(stresses, (4 * four + m) * length + first, lanes)
 
 
 @kernel
-def _still_filling(box: Array, holding: Array, softening: float) -> Array:
-    """The `softening` of each column whose widths have not yet eased all its `holding`."""
-    filling = np.zeros(holding.size)
-    for i in range(holding.size):
-        left = holding[i]
-        for k in range(box.shape[1] if left > 0 else 0):
-            left -= softening * box[i, k]
-        filling[i] = softening * (left > 0)
-    return filling
+def _stress(
+    box: _Box, easing: Array, width: Array, own: Array, holding: Array, filling: Array, softening: float
+) -> Array:
+    """On the live cells, with `own` more for each one's own width.
 
-
-@kernel
-def _gather(stress: Array, box: Array, holding: Array, filling: Array, at: Array) -> Array:
-    """The stress on the live cells. A column that is `filling` adds its `holding`, less that times its widths."""
+    A column that is `filling` adds its `holding`, less that times its widths. Given a `softening`, each column's
+    `filling` first becomes that, unless its widths have eased all its holding.
+    """
+    widths, stresses, found = box.widths.reshape(-1), box.stresses.reshape(-1), np.empty(width.size)
+    for i in range(width.size):
+        widths[box.at[i]] = width[i]
+    _multiply(box, easing)
     for i in range(filling.size):
-        if filling[i]:
-            held = holding[i]
-            for k in range(box.shape[1]):
-                held -= filling[i] * box[i, k]
-            for k in range(box.shape[1]):
-                stress[i, k] += held
-    flat, found = stress.reshape(-1), np.empty(at.size)
-    for i in range(at.size):
-        found[i] = flat[at[i]]
+        if filling[i] or holding[i] > 0:
+            total = 0.0
+            for k in range(len(easing)):
+                total += box.widths[i, k]
+            if softening:
+                filling[i] = softening * (holding[i] > softening * total)
+            for k in range(len(easing) if filling[i] else 0):
+                box.stresses[i, k] += holding[i] - filling[i] * total
+    for i in range(width.size):
+        found[i] = stresses[box.at[i]] + own[i] * width[i]
     return found
 
 
@@ -93,11 +115,11 @@ class Columns:
 
     def __init__(self, rock: Rock, state: State, live: Live) -> None:
         mesh, columns, rows, count = rock.mesh, live.columns, live.rows, int(live.columns[-1]) + 1
-        self._at = (columns * mesh.nz + rows).astype(np.uint32)
-        self._box, self._crossed = np.zeros((count, mesh.nz)), state.footprint.crossed
-        self._matrix = live.modulus * _influence(rock)
-        self._others = self._matrix - np.diag(self._matrix.diagonal())
-        self._edge, self.own = live.edge, self._matrix[0, 0] + live.edge
+        self._easing, self._columns, self._crossed = _easing(rock, live.modulus), columns, state.footprint.crossed
+        shape = (-(-count // 4) * 4, self._easing.shape[1])
+        self._box = _Box((columns * shape[1] + rows).astype(np.uint32), np.zeros(shape), np.empty(shape))
+        self._edge, self.own = live.edge, live.edge - self._easing[0, 0]
+        self._less_own = np.full(rows.size, self._easing[0, 0])
 
         exposure = mesh.cells(state.footprint.exposure)[:count]
         behind = np.flatnonzero(exposure.max(axis=1) >= _PASSED).max(initial=-1)
@@ -116,21 +138,14 @@ class Columns:
         viscous = _filled_widths(mesh.cells(state.width)[:count].copy(), live.seed)[columns, rows]
         self.filled_at = np.maximum(viscous, self._holding[columns] * per_pressure[rows])
 
-    def _boxed(self, width: Array) -> Array:
-        _scatter(self._box, self._at, width)
-        return self._box
-
     def stress(self, width: Array) -> Array:
-        box = self._boxed(width)
-        self._filling = _still_filling(box, self._holding, self._softening)
-        return _gather(box @ self._matrix, box, self._holding, self._filling, self._at) + self._edge * width
+        return _stress(self._box, self._easing, width, self._edge, self._holding, self._filling, self._softening)
 
     def coupling(self, change: Array) -> Array:
-        box = self._boxed(change)
-        return _gather(box @ self._others, box, self._no_holding, self._filling, self._at)
+        return _stress(self._box, self._easing, change, self._less_own, self._no_holding, self._filling, 0.0)
 
     def crossed(self, width: Array) -> Array:
-        sums, crossed = self._boxed(width).sum(axis=1), self._crossed.copy()
+        sums, crossed = np.bincount(self._columns, width), self._crossed.copy()
         share = np.divide(self._softening * sums, self._holding, out=1.0 * (sums > 0), where=self._holding > 0)
         crossed[: sums.size] = np.clip(share, crossed[: sums.size], 1)
         return crossed
