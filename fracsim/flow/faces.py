@@ -72,6 +72,11 @@ def _add_cake(face: Record, cell: Record, thickness: float, face_width: float) -
     face.seepage_offset *= left
 
 
+@inner
+def takes_part(live: Array, low: int, side: int, high: int, mesh: Mesh) -> bool:
+    return mesh.span[low, side] > 0 and live[low] and live[high]
+
+
 @kernel
 def set_laws(faces: Array, cells: Array, drives: Array, live: Array, mesh: Mesh, dt: float, floor: float) -> None:
     """Give each face between live nodes its law for the step. `floor` is the least relative mobility."""
@@ -80,7 +85,7 @@ def set_laws(faces: Array, cells: Array, drives: Array, live: Array, mesh: Mesh,
             face, high = faces[low, side], low + (1 if side == NORTH else mesh.stride)
             face.span = face.flux = face.drive = face.idle_drive = face.damping = 0.0
             face.weight = face.seepage_offset = face.overturn = 0.0
-            if not (mesh.span[low, side] > 0 and live[low] and live[high]):
+            if not takes_part(live, low, side, high, mesh):
                 continue
             size = mesh.dz if side == NORTH else mesh.dx
             face.span, face.distance = mesh.span[low, side], size

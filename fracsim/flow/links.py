@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array, Record
 from ..core.mesh import EAST, NORTH, Mesh
 from ..jit import inner, kernel
+from .faces import takes_part
 from .law import Flux, drive_for, is_linear, law, mean_width, set_width
 from .newcake import new_cake_drive
 
@@ -62,18 +63,16 @@ class Accuracy(NamedTuple):
 
 
 @kernel
-def make_links(faces: Array, unknown: Array, ghost_pressure: Array, flux: Array, mesh: Mesh) -> Array:
-    """The faces that take part, with these fluxes as a first guess."""
-    links, count = np.zeros(2 * faces.shape[0], LINK), 0
-    for node in range(faces.shape[0]):
+def make_links(live: Array, end: int, unknown: Array, ghost_pressure: Array, flux: Array, mesh: Mesh) -> Array:
+    """The faces between `live` nodes, up to the node `end`, with these fluxes as a first guess."""
+    links, count = np.zeros(2 * end, LINK), 0
+    for node in range(end):
         for side in (EAST, NORTH):
             link, other = links[count], node + (1 if side == NORTH else mesh.stride)
-            if faces[node, side].span > 0:
+            if takes_part(live, node, side, other, mesh):
                 link.node, link.side, link.low, link.high = node, side, unknown[node], unknown[other]
-                link.head = ghost_pressure[node] * (not mesh.real[node]) - ghost_pressure[other] * (
-                    not mesh.real[other]
-                )
-                link.flux, count = flux[node, side], count + 1
+                low, high = ghost_pressure[node] * (not mesh.real[node]), ghost_pressure[other] * (not mesh.real[other])
+                link.head, link.flux, count = low - high, flux[node, side], count + 1
     return links[:count]
 
 

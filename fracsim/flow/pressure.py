@@ -79,7 +79,7 @@ class PressureSolver:
         self.boundaries.set_outlets(pressure, self.cells, self.faces)
         unknown = np.full(mesh.size, walls.nodes.size + 1)
         unknown[mesh.well], unknown[walls.nodes] = WELL, np.arange(walls.nodes.size) + 1
-        links = make_links(faces, unknown, pressure, mesh.moved_on(state.slurry_flux, walls.leap), mesh)
+        links = make_links(live, end, unknown, pressure, mesh.moved_on(state.slurry_flux, walls.leap), mesh)
 
         with np.errstate(invalid="ignore", over="ignore"):  # a pass that diverges raises NotConverged
             unknowns, solves = _Newton(self, state, walls, links, step).iterate()
