@@ -52,11 +52,11 @@ The misses, and their likely causes:
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows or columns damp that, most of all after shut-in, when no sand makes it
-  good. As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 320 and 324 m long at shut-in, but ends
-  at 330, 351 and 369 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
+  good. As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 321 and 324 m long at shut-in, but ends
+  at 330, 351 and 368 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
   Half the cells along each axis are too few to show that trend: it then ends at 366 m.
 - Its cake also moves by whole cells, so its figures scatter. As `elastic`, at nine toughnesses within 8% of its own, it
-  ends at 397 to 424 m, and on the finer grid at 405 to 415 m. Its largest change is 3 to 9%, and three of them miss.
+  ends at 397 to 424 m, and on the finer grid at 405 to 415 m. Its largest change is 3 to 9%, and four of them miss.
 - `jobs/frac_pack` screens out within 12 columns. On 1, 1.5, 2, 3 and 4 times the cells along each axis it props 207,
   216, 225, 212 and 212 m². Fine rows open a strip beyond the cake on its roof, whose filtrate thickens that cake until
   it is held. Coarse rows lack the strip, so the roof rises a metre further. The given grid is also half a column short,
@@ -70,14 +70,14 @@ Some jobs pass by little:
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. With up to twice the
-leak-off, halving the cells and the step moves the length by under 5% in 10 of 12 jobs, and by 6 and 38% in the rest.
-Of the other 12, six move in length by 8 to 63%, and four screen out on one grid only. Filtrate opens a tongue beyond a
+leak-off, halving the cells and the step moves the length by under 5% in 10 of 12 jobs, and by 6 and 13% in the rest.
+Of the other 12, five move in length by 8 to 47%, and four screen out on one grid only. Filtrate opens a tongue beyond a
 cake that is held, or lean fluid above the bank stretches a cake until it runs away. On the given grid, a whole cake
 that lets go can take 20% off the net pressure.
 
-**Even rounding can decide when a cake runs away.** The job that moves by 38% has twice the leak-off, 1.5 cP and
+**Even rounding can decide when a cake runs away.** The job that moves by 13% has twice the leak-off, 1.5 cP and
 1,000 psi·√in. It was run 18 times on the finer grid, with Young's modulus changed in steps of 1e-12 of itself. It is
-225 to 244 m long in 12 runs. In the other six a tongue breaks out before shut-in, and it is 307 to 331 m long.
+224 to 259 m long in 14 runs. In the other four a tongue breaks out before shut-in, and it is 314 to 324 m long.
 
 **A run warns if it gains a tenth of its length after proppant first holds back its tip. That share was chosen with
 these jobs in view.** All 24 warn on the given grid, and so do the four jobs that miss in the table. So do four that
