@@ -140,7 +140,10 @@ def test_runs_side_by_side_share_their_depths(run):
 def test_the_chart_follows_the_net_pressure_down_to_closure():
     result = fracsim.run(CASES / "frac_pack.yaml")
     at_closure = np.interp(result.attrs["closure_time"], result.time, result.net_pressure) / 1e6
-    assert plot_treatment(result).get_ylim()[0] < at_closure < -1
+    ax = plot_treatment(result)
+    assert ax.get_ylim()[0] < at_closure < -1
+    pumping = [other for other in ax.figure.findobj(type(ax)) if other.get_ylabel().startswith(("rate", "proppant"))]
+    assert [other.get_yticks().min() for other in pumping] == [0, 0]
 
 
 def test_plot_takes_the_last_time_as_export_does(tmp_path):

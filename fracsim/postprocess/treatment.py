@@ -53,6 +53,12 @@ def _draw_pressure(result: xr.Dataset, ax: Axes, clock: float, units: str) -> No
     ax.tick_params(axis="y", colors=RED)
 
 
+def _scale_from_zero(ax: Axes, floor: float, top: float) -> None:
+    """The axis reaches below 0 by the share `floor`, but has no ticks there."""
+    ax.set_ylim(floor * top, top)
+    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= top])
+
+
 def _draw_pumping(result: xr.Dataset, ax: Axes, clock: float, units: str) -> list[Any]:
     """The rate and the concentrations. Returns the lines that need a legend."""
     times, (pump, stages) = result["time"].values, _switches(result)
@@ -67,7 +73,7 @@ def _draw_pumping(result: xr.Dataset, ax: Axes, clock: float, units: str) -> lis
         rate, unit = scaled(result["rate"], units)
         twin, (when, values) = twin_of(ax, unit.label("rate"), BLUE), _with_steps(times, rate, stages)
         twin.plot(when / clock, values, color=BLUE, lw=1.2)
-        twin.set_ylim(np.array([floor, 1]) * 1.05 * rate.max())
+        _scale_from_zero(twin, floor, 1.05 * rate.max())
     if not (most := max(float(result[name].max()) for name in loadings)):
         return []
     unit, lines = unit_for("loading", most, units), []
@@ -76,7 +82,7 @@ def _draw_pumping(result: xr.Dataset, ax: Axes, clock: float, units: str) -> lis
         when, values = _with_steps(times, result[name].values / unit.size, switches)
         lines += twin.plot(when / clock, values, color=SAND, lw=1.2, ls=dashes, label=label)
     twin.spines["right"].set_position(("outward", 48))
-    twin.set_ylim(np.array([floor, 1]) * 1.9 * most / unit.size)
+    _scale_from_zero(twin, floor, 1.9 * most / unit.size)
     return lines if lines[1:] else []
 
 
