@@ -201,7 +201,7 @@ def test_doubtful_values_are_warned_of(run, changes, words):
     ("changes", "words"),
     [
         ({"grid.top": None}, ["well", "grid.top"]),
-        ({"well.tubing.0.length": 1000}, ["well.tubing", "1000 m deep", "casing"]),
+        ({"well.tubing.0.length": 1000}, ["well.tubing", "1,000 m (3,281 ft) deep", "casing"]),
         ({"well.tubing.0.bottom": 3500}, ["well.tubing.0.bottom", "more than its length"]),
         ({"well.tubing.0.diameter": 4.5}, ["well.tubing.0.diameter", "add its unit"]),
         ({"well.perforations.count": 2.5}, ["well.perforations.count", "whole"]),
