@@ -52,9 +52,10 @@ The misses, and their likely causes:
 - As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows or columns damp that, most of all after shut-in, when no sand makes it
-  good. As `planar`, on 1, 2 and 3 times the cells along each axis, it is 318, 321 and 324 m long at shut-in, but ends
-  at 330, 351 and 368 m, with no limit in sight. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
-  Half the cells along each axis are too few to show that trend: it then ends at 366 m.
+  good. As `planar`, on 1, 2, 3, 4 and 6 times the cells along each axis, it is 318, 321, 324, 326 and 333 m long at
+  shut-in, and ends at 330, 351, 368, 417 and 368 m. On 4 times, the nose sheds nearly all its sand and runs away.
+  The propped length is 320 and 347 m on the first two, and 360 to 363 m on the rest. Half the cells are too few to
+  show the trend: it then ends at 366 m. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
 - Its cake also moves by whole cells, so its figures scatter. As `elastic`, at nine toughnesses within 8% of its own, it
   ends at 397 to 424 m, and on the finer grid at 405 to 415 m. Its largest change is 3 to 9%, and four of them miss.
 - `jobs/frac_pack` screens out within 12 columns. On 1, 1.5, 2, 3 and 4 times the cells along each axis it props 207,
@@ -64,8 +65,8 @@ The misses, and their likely causes:
 
 Some jobs pass by little:
 
-- `shale` creeps as `slickwater` does. On 40, 70, 100 and 140 rows, with columns in proportion, it ends at 258, 268, 276
-  and 280 m, and on 40 it has a screen-out.
+- `shale` creeps as `slickwater` does. On 40, 70, 100, 140 and 210 rows, with columns in proportion, it ends at 258,
+  268, 276, 280 and 286 m, and on 40 it has a screen-out.
 - The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
 **Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
