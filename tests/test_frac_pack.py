@@ -16,10 +16,7 @@ def frac_pack(cells):
     return job("frac_pack", fracture__model="planar", schedule__5__duration=300, **grid)
 
 
-ROOF_RISES = pytest.mark.xfail(strict=True, reason="its roof rises by a metre too much: see docs/verification.md")
-
-
-@pytest.mark.parametrize("cells", [pytest.param(2, marks=ROOF_RISES), 3, pytest.param(4, marks=pytest.mark.scan)])
+@pytest.mark.parametrize("cells", [2, 3, pytest.param(4, marks=pytest.mark.scan)])
 def test_a_thick_pack_is_held_in_rows_that_it_does_not_fill(cells):
     assert float(frac_pack(1).propped_area[-1]) == pytest.approx(float(frac_pack(cells).propped_area[-1]), rel=0.05)
 

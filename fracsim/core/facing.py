@@ -21,13 +21,27 @@ def _across(width: Array, node: int, before: int, after: int) -> float:
 
 
 @inner
-def facing(width: Array, node: int, way: int, mesh: Mesh) -> float:
-    """The part c for a face of this cell. The normal is the way in which the widths fall, by Sobel's weights."""
+def _falls(width: Array, node: int, way: int, mesh: Mesh) -> tuple[float, float]:
+    """How much the widths fall in a cell, by Sobel's weights: out through this face, and along it."""
     stride = mesh.stride
     east = stride * (mesh.real[node + stride] and node + 2 * stride <= width.size)
     west, north, south = stride * mesh.real[node - stride], int(mesh.real[node + 1]), int(mesh.real[node - 1])
-    along = (_across(width, node - west, south, north) - _across(width, node + east, south, north)) / mesh.dx
-    up = (_across(width, node - south, west, east) - _across(width, node + north, west, east)) / mesh.dz
+    along = _across(width, node - west, south, north) - _across(width, node + east, south, north)
+    up = _across(width, node - south, west, east) - _across(width, node + north, west, east)
     outward, aside = (along, up) if way % 2 == EAST else (up, along)
-    outward *= 1 if way < WEST else -1
+    return (outward if way < WEST else -outward), aside
+
+
+@inner
+def looks_out(width: Array, node: int, way: int, mesh: Mesh) -> bool:
+    """Whether a face looks across the line. The side of a step in the stair looks along it."""
+    outward, aside = _falls(width, node, way, mesh)
+    return outward >= abs(aside)
+
+
+@inner
+def facing(width: Array, node: int, way: int, mesh: Mesh) -> float:
+    """The part c for a face of this cell. The normal is the way in which the widths fall."""
+    outward, aside = _falls(width, node, way, mesh)
+    outward, aside = (outward / mesh.dx, aside / mesh.dz) if way % 2 == EAST else (outward / mesh.dz, aside / mesh.dx)
     return max(outward / np.hypot(outward, aside), _LEAST_FACING) if outward or aside else 1.0

@@ -35,6 +35,7 @@ class Grip(NamedTuple):
 
     passing: Array  # the width that grains must pass to enter each node
     held_thickness: float  # from which the walls hold a pack. A thinner one travels with the front.
+    reach: float  # the distance over which that thickness is averaged
 
 
 class Front(NamedTuple):

@@ -67,7 +67,7 @@ class GivenWidths:
 
     def grip(self, state: State, width: Array) -> Grip:
         """A pack that the cells resolve is held. A file's front jumps, and would scatter one that followed it."""
-        return Grip(width, min(self.mesh.dx, self.mesh.dz) / 2)
+        return Grip(width, min(self.mesh.dx, self.mesh.dz) / 2, 0.0)
 
     def change(self, before: State, after: State) -> float:
         if before.width.sum() == 0:

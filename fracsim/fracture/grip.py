@@ -8,6 +8,8 @@ from ..core.mesh import EAST, Mesh
 from ..core.widths import WET, Grip
 
 _HELD = 0.02  # of the length: a pack that the walls hold. Tied to the cells, it would make a screen-out move with them.
+_REACH = 0.25  # of the length, or of the height if that is less: the distance over which a seal's thickness is averaged
+_LEAST_REACH = 1.5 * _HELD  # of the length, so that it takes in the whole of a pack that is about to be held
 
 
 def _width_at_cakes(cakes: Array, width: Array, mesh: Mesh) -> Array:
@@ -29,4 +31,6 @@ def _width_at_cakes(cakes: Array, width: Array, mesh: Mesh) -> Array:
 
 def grip(cakes: Array, width: Array, length: float, mesh: Mesh) -> Grip:
     """Of a fracture with these widths and this half-length."""
-    return Grip(_width_at_cakes(cakes, width, mesh), _HELD * length)
+    height = mesh.dz * np.count_nonzero(mesh.columns(width > WET), axis=1).max()
+    reach = max(_REACH * min(length, height), _LEAST_REACH * length)
+    return Grip(_width_at_cakes(cakes, width, mesh), _HELD * length, reach)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import Array
-from ..core.facing import facing
-from ..core.flow import JAMMED, PACK
+from ..core.facing import facing, looks_out
+from ..core.flow import CLEAN, JAMMED, PACK
 from ..core.materials import Materials
 from ..core.mesh import EAST, NORTH, SOUTH, Mesh, beyond
 from ..core.state import Sand
@@ -13,7 +13,6 @@ from ..physics.bridging import ADMITS
 from .routes import NO_GAP, Substep, has_cake, is_full, seals, total
 
 _WIDEST = 16.0  # diameters. The share PACK is measured at no more than this width, or inflation would part a pack.
-_NOMINAL = 8.0  # diameters: the width at which a pack's thickness is measured. Its cell's would go with the grid.
 _AT_REST = 0.5  # of the thickness that stops a seal: this keeps it stopped, or it would stick and slip
 
 
@@ -75,11 +74,6 @@ def is_pack(sub: Substep, node: int, materials: Materials) -> bool:
 
 
 @inner
-def _nominal_capacity(sub: Substep, node: int, materials: Materials) -> float:
-    return max(materials.packing_limit * _NOMINAL * sub.cells[node].diameter or sub.capacity[node], NO_GAP)
-
-
-@inner
 def is_stranded(sand: Sand, sub: Substep, node: int, way: int, mesh: Mesh) -> bool:
     """Whether a cake has open space ahead of it: two cells, since a front may be that far on."""
     ahead = node
@@ -91,25 +85,31 @@ def is_stranded(sand: Sand, sub: Substep, node: int, way: int, mesh: Mesh) -> bo
 
 
 @inner
-def _thickness(sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> float:
-    """The thickness of a cake across its line, with the pack that it is the end of, at the nominal width."""
-    cells, behind = sub.caked[node] / _nominal_capacity(sub, node, materials), beyond(node, (way + 2) % 4, mesh.stride)
-    while _is_cell(sub, behind, mesh) and is_pack(sub, behind, materials):
-        cells += sub.caked[behind] / _nominal_capacity(sub, behind, materials)
-        behind = beyond(behind, (way + 2) % 4, mesh.stride)
-    return cells * (mesh.dx if way % 2 == EAST else mesh.dz) * facing(sub.capacity, node, way, mesh)
+def _follows(sand: Sand, sub: Substep, node: int, way: int, mesh: Mesh) -> bool:
+    """Whether a larger cake lies ahead of this one. That is then the seal, and this is free to catch up with it."""
+    ahead = beyond(node, way, mesh.stride)
+    while _is_cell(sub, ahead, mesh) and sub.caked[ahead] <= sub.caked[node] + CLEAN * sub.capacity[node]:
+        if not admits(sub, ahead, sand.cakes[node, way]):
+            return False
+        ahead = beyond(ahead, way, mesh.stride)
+    return _is_cell(sub, ahead, mesh)
+
+
+@inner
+def line_length(sub: Substep, node: int, way: int, mesh: Mesh) -> float:
+    """The length of a seal's line that a face stands for."""
+    return (mesh.dz if way % 2 == EAST else mesh.dx) * facing(sub.capacity, node, way, mesh)
 
 
 @inner
 def _survey(sand: Sand, sub: Substep, first: int, cake: Array, materials: Materials, mesh: Mesh) -> None:
     """Mark the opening that a cell is part of with that cell's node, negated if the walls hold the seal that faces it.
 
-    They go by its mean thickness, since the size of its thickest lump is the grid's.
-    A seal with open space ahead is at rest: its filtrate has had the time to open that.
+    They go by its mean thickness. One that the front has left behind is at rest: its filtrate has had the time for that.
     The mark stands while the cakes move, so that all of them go or none.
     """
     sub.queue[0], sub.openings[first] = first, first
-    done, found, excess, at_rest = 0, 1, 0.0, False
+    done, found, line, volume, at_rest = 0, 1, 0.0, 0.0, False
     while done < found:
         node, done = sub.queue[done], done + 1
         for way in range(4):
@@ -117,15 +117,16 @@ def _survey(sand: Sand, sub: Substep, first: int, cake: Array, materials: Materi
             if not _is_cell(sub, other, mesh):
                 continue
             if seals(sand, sub, other, back, materials, mesh):
-                length = (mesh.dz if way % 2 == EAST else mesh.dx) * facing(sub.capacity, other, back, mesh)
-                thickness = _thickness(sub, other, back, materials, mesh)
-                excess += length * (thickness - sub.held_thickness)
-                at_rest |= thickness > _AT_REST * sub.held_thickness and is_stranded(sand, sub, other, back, mesh)
+                length = line_length(sub, other, back, mesh)
+                line += length
+                if not _follows(sand, sub, other, back, mesh):
+                    volume += length * sub.thickness[other]
+                    at_rest |= is_stranded(sand, sub, other, back, mesh) and looks_out(sub.capacity, other, back, mesh)
             elif sub.openings[other] or seals(sand, sub, node, way, materials, mesh):
                 continue
             elif not _stops(sand, sub, other, cake, mesh):
                 sub.queue[found], sub.openings[other], found = other, first, found + 1
-    for index in range(found if excess > 0 or at_rest else 0):
+    for index in range(found if volume > line * sub.held_thickness * (_AT_REST if at_rest else 1) else 0):
         sub.openings[sub.queue[index]] = -first
 
 

@@ -54,6 +54,7 @@ class Substep(NamedTuple):
     mix: Array  # [node, fluid]
     passage: Array  # [node, proppant]: 0 where it bridges, and 1 where it passes freely
     held_thickness: float  # m: the thickness from which the walls hold a pack
+    thickness: Array  # m: that of the seal near each node, at the start of the step
     # These are rewritten for each sub-step.
     capacity: Array  # the proppant that a cell can hold at its end
     caked: Array  # the part of that which cakes take

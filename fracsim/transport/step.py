@@ -17,6 +17,7 @@ from ..physics import bridging
 from . import bed, bedload, cake, proppant, travel
 from .fluids import move_fluids, move_one_fluid
 from .routes import TRACE, Rates, Substep, begin_substep, crossing_rates, make_routes
+from .thickness import measure_seals
 from .values import face_values
 
 _COURANT = 0.9
@@ -79,6 +80,7 @@ class Transport:
             self._mix,
             self._passage(grip, end),
             grip.held_thickness,
+            np.zeros(end),
             *rewritten,
         )
 
@@ -137,6 +139,7 @@ class Transport:
         first, last = state.width[:end], flow.width[:end]
         sub.capacity[:] = materials.packing_limit * last
         screens = cake.find_screens(sand, sub, flow.faces, materials, mesh)
+        measure_seals(sand, sub, grip.reach, materials, mesh)
         screens = screens.take(flow.pressure[screens["node"]].argsort(kind="stable"))  # so a pack moves on with no gap
         for left in range(count - 1, -1, -1):
             if end:

@@ -10,7 +10,7 @@ from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner, kernel
 from .cake import at_inlet, face_owner, lay, through
-from .holds import admits, is_free, is_pack, is_solid, resting_faces
+from .holds import admits, is_free, is_pack, is_solid, line_length, resting_faces
 from .routes import NO_GAP, Substep, has_cake, room, seals, total
 
 
@@ -19,9 +19,10 @@ def _front_length(sub: Substep, node: int, way: int, faces: int, cake: Array, me
     """The length of a cake's line that a face stands for, if it is among `faces`. Against a pack, that is its own."""
     if not faces >> way & 1:
         return 0.0
-    length, other = mesh.dz if way % 2 == EAST else mesh.dx, beyond(node, way, mesh.stride)
-    narrow = other < sub.capacity.size and not admits(sub, other, cake)
-    return length * facing(sub.capacity, node, way, mesh) if narrow else length
+    other = beyond(node, way, mesh.stride)
+    if other < sub.capacity.size and not admits(sub, other, cake):
+        return line_length(sub, node, way, mesh)
+    return mesh.dz if way % 2 == EAST else mesh.dx
 
 
 @inner
