@@ -127,7 +127,7 @@ def test_a_frame_in_a_long_step_is_no_longer_than_the_next():
     coarse = {"grid": {"length": 730, "height": 79, "top": 2704, "nx": 79, "nz": 34}, "numerics.step_scale": 2}
     result = fracsim.run(fracsim.load_case(CASES / "field_job.yaml", coarse))
     assert (result.half_length.diff("time") >= 0).all()
-    assert (result.created_area <= result.created_area[-1]).all()
+    assert (result.created_area.diff("time") >= 0).all()
 
 
 def test_runs_side_by_side_share_their_depths(run):

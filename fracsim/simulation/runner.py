@@ -83,8 +83,10 @@ class _Run:
 
     def _write_frames(self, after: State) -> None:
         """Write the frames that fall within the step from the present state to this one."""
+        state = self._state
         while (due := self._written * self._case.interval) <= after.time * (1 + _ROUNDING):
-            frame = frames.frame(self._simulation, within(self._simulation, self._state, after, due))
+            state = within(self._simulation, self._state, after, due, state)
+            frame = frames.frame(self._simulation, state)
             with self._signals.held():
                 self._output.append(frame)
                 self._written += 1

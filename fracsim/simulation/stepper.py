@@ -153,8 +153,10 @@ def advance(simulation: Simulation, state: State) -> State:
     return after
 
 
-def within(simulation: Simulation, before: State, after: State, time: float) -> State:
+def within(simulation: Simulation, before: State, after: State, time: float, earlier: State) -> State:
     """The state at a time within the step between these two. The run does not go on from it.
+
+    `earlier` is the last such state in this step, or the one before the step.
 
     It is a part of that step, if the step is short. A long one, or the first at a new rate, would draw a straight line
     where the pressure has a curve. So there it is a step of its own. A leap only repeats the step before it, so
@@ -182,5 +184,8 @@ def within(simulation: Simulation, before: State, after: State, time: float) -> 
         except InletBlocked:
             raise RunError(f"the inlets have no room at the frame t = {time:.6g} s. Change output.interval") from None
     # A shorter step can take the front a little further, and the fracture would then shrink by the next frame.
-    reached = {n: np.minimum(getattr(state.footprint, n), getattr(after.footprint, n)) for n in ("exposure", "entered")}
+    reached = {
+        name: np.clip(*(getattr(one.footprint, name) for one in (state, earlier, after)))
+        for name in ("exposure", "entered")
+    }
     return replace(state, time=time, footprint=replace(state.footprint, **reached))
