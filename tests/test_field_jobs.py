@@ -120,6 +120,7 @@ def test_a_run_warns_of_the_length_that_it_gained_behind_a_cake(model):
     length = result.half_length[1:]
     gained = float(length[-1] - length[int(np.argmax(length.values / np.sqrt(length.time.values)))])
     said = re.search(r"gained (\d+)% of its length .* fracsim converge", result.attrs["warnings"])
+    assert ("run too far: use fracture.model: planar" in result.attrs["warnings"]) == (model == "elastic")
     assert int(said[1]) / 100 * float(length[-1]) == pytest.approx(gained, abs=2 * float(result.x[0]))
 
 

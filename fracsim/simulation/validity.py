@@ -100,6 +100,8 @@ def warnings(simulation: Simulation, state: State) -> list[str]:
             f"The fracture gained {1 - screened / length:.0%} of its length after proppant first held back its tip. "
             "Such growth can depend on the grid; fracsim converge shows how much."
         )
+        if keys.fracture.model == "elastic":
+            found[-1] += " Independent columns can let the tip run too far: use fracture.model: planar."
     found += edges.warnings(keys, history)
     if abs(state.footprint.factor - 1) > 0.2:
         found.append(
