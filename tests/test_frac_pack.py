@@ -38,7 +38,9 @@ def test_inlets_that_are_too_narrow_for_the_sand_draw_no_pack_along_the_well(cel
 
 
 def test_a_shut_in_well_feels_its_pack_and_not_the_filtrate_at_its_sealed_inlets():
-    """That filtrate has a net pressure near 0. The pack's falls by less than half in each half minute."""
+    """That filtrate has a net pressure near 0. The pack's is several MPa, for the first minutes."""
     result = frac_pack(1)
-    pressure = result.net_pressure.sel(time=slice(result.attrs["pump_stop_time"] - 30, None)).values[:6]
-    assert (pressure[1:] / pressure[:-1]).min() > 0.5
+    idle = result.sel(time=slice(result.attrs["pump_stop_time"], None)).isel(time=slice(5), x=0)
+    net = idle.pressure - (idle.well_pressure - idle.net_pressure)
+    pack = net.weighted(idle.propped_width).mean("z")
+    assert ((pack > 1e6) & (pack < idle.net_pressure) & (idle.net_pressure < net.max("z"))).all()
