@@ -16,6 +16,7 @@ from fracsim.transport.travel import push
 from verification.common import PACKED, ROOT, run
 from verification.field import job
 from verification.planar import planar_job
+from verification.ring import RICH, ring_job
 
 
 def scan(first, *more):
@@ -267,6 +268,13 @@ def test_the_rim_along_a_flat_front_is_not_mottled():
     sand = job("slickwater", fracture__model="planar", **grid).proppant_mass_per_area
     rim = sand.sel(time=slice(4500, 7200), x=slice(0, 220), z=slice(118, None)).sum("z").values
     assert np.abs(np.diff(rim, 2) / 2 / rim[:, 1:-1]).max() < 0.2
+
+
+def test_a_cake_that_fills_most_of_its_cell_travels_without_lumps():
+    """Near the axis of a circle, each column holds the same sand."""
+    result = run(ring_job(200, 400, RICH, 11_300)).isel(time=-1, x=slice(8), z=slice(200, None))
+    sand = result.proppant_mass_per_area.where(result.concentration > 5 * RICH).sum("z")
+    assert sand.values == pytest.approx(float(sand.mean()), rel=0.15)
 
 
 def test_the_inner_edge_of_a_pack_that_inflates_has_no_teeth():

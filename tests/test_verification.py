@@ -52,6 +52,10 @@ def test_a_cake_holds_a_circle_back_as_a_solution_with_no_grid_does():
     assert missed(ring.travelling_cake(Figure())) == []
 
 
+def test_a_round_pack_stops_on_every_side_where_a_solution_with_no_grid_does():
+    assert missed(ring.held_cake(Figure(), ((20, 40), (40, 80), (140, 280)))) == []
+
+
 @pytest.mark.parametrize(("slug", "columns"), [("a thin cake", (50, 100)), ("a thick cake", (50, 100, 400))])
 def test_a_cake_holds_a_leaking_tip_back_as_a_solution_with_no_grid_does(slug, columns):
     assert missed(straight.straight_cake(Figure(), columns, [slug])) == []

@@ -19,7 +19,7 @@ COMPARISONS = (
     *(convergence.manufactured_pressure, convergence.smooth_transport),
     *(elastic.pkn, elastic.equilibrium_height, elastic.screen_out, elastic.closures_on_a_job),
     *(planar.radial, planar.wu, planar.contained),
-    *(field.tip_sand, ring.travelling_cake, straight.straight_cake, field.near_well, field.fall_off),
+    *(field.tip_sand, ring.travelling_cake, ring.held_cake, straight.straight_cake, field.near_well, field.fall_off),
     *(banks.equilibrium_bank, banks.chun_slot, chun_trials.chun_trials),
 )
 INTRODUCTION = """\

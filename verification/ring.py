@@ -1,4 +1,4 @@
-"""A cake that travels with a circular front."""
+"""A cake that travels with a circular front, and one that the walls come to hold."""
 
 import numpy as np
 from scipy.optimize import brentq
@@ -14,6 +14,7 @@ MODULUS, TOUGHNESS, VISCOSITY, RATE = 30e9, 1.5e6, 1e-3 / 9, 4e-4  # the modulus
 DIAMETER, FRACTION, SPURT = 1e-4 / 3, 0.003, 1e-3
 PAD, END = 7200.0, 72_000.0
 BRIDGING = 3.5e-4
+RICH = 0.008  # a fraction whose cake is held: once it is 2% of the radius thick, at a width of 8 diameters
 SIZE = 66.0  # of the grid, from the source
 _POINTS = (np.arange(40) + 0.5) / 40  # of the midpoint rule
 
@@ -22,7 +23,8 @@ class _Crack:
     """Sneddon's crack at its toughness. Its pressure falls evenly across a cake, whose front is BRIDGING wide."""
 
     def __init__(self, radius, gap, thickness):
-        self.radius, self.front, self.middle = radius, radius - gap, radius - gap - thickness / 2
+        self.radius, self.thickness = radius, thickness
+        self.front, self.middle = radius - gap, radius - gap - thickness / 2
         self._rings = self.front - thickness * _POINTS
         laws = [self._loads(np.array([radius]))[:, 0], self._widths(self.front)]
         self._stresses = np.linalg.solve(laws, [TOUGHNESS * np.sqrt(np.pi * radius) / 2, BRIDGING])
@@ -56,10 +58,10 @@ def _holding(volume, gap, thickness):
     return _Crack(radius, gap, thickness)
 
 
-def _next(last, time, dt):
+def _next(last, time, dt, fraction):
     """A step of backward Euler. The cake holds the sand of all the slurry that has passed it, and obeys Darcy's law."""
     passed = max(last.beyond(last.front) - RATE * PAD, 0)
-    thickness = FRACTION / (PACKED - FRACTION) * passed / last.section()
+    thickness = fraction / (PACKED - fraction) * passed / last.section()
 
     def misfit(gap):
         now = _holding(RATE * time, gap, thickness)
@@ -70,22 +72,34 @@ def _next(last, time, dt):
     return _holding(RATE * time, brentq(misfit, 0.7 * gap, 1.3 * gap, rtol=1e-6), thickness)
 
 
-def reference(count=200):
-    """Rows of time, radius and net pressure, from the end of the pad."""
+def _cracks(fraction, count):
+    """Each time and its crack, from the end of the pad."""
     gap = brentq(lambda gap: _holding(RATE * PAD, gap, 0.0).drop, 1, 8)
-    crack, rows = _holding(RATE * PAD, gap, 0.0), []
+    crack = _holding(RATE * PAD, gap, 0.0)
     for time in np.linspace(PAD, END, count + 1)[1:]:
-        crack = _next(crack, time, (END - PAD) / count)
-        rows.append((time, crack.radius, crack.pressure))
-    return np.array(rows)
+        yield time, (crack := _next(crack, time, (END - PAD) / count, fraction))
 
 
-def ring_job(nx, nz):
+def reference():
+    """Rows of time, radius and net pressure."""
+    return np.array([(time, crack.radius, crack.pressure) for time, crack in _cracks(FRACTION, 200)])
+
+
+def held_radius():
+    """That of a rich cake's middle, when the walls take hold of it."""
+    return next(
+        crack.middle
+        for _, crack in _cracks(RICH, 2000)
+        if crack.thickness * crack.section() / (2 * np.pi * crack.middle * 8 * DIAMETER) > 0.02 * crack.radius
+    )
+
+
+def ring_job(nx, nz, fraction=FRACTION, end=END):
     case = planar_job(
         {"length": SIZE, "height": 2 * SIZE, "nx": nx, "nz": nz},
         SIZE,
         {"viscosity": VISCOSITY},
-        [{"duration": PAD, "rate": RATE}, {"duration": END - PAD, "rate": RATE, "concentration": FRACTION}],
+        [{"duration": PAD, "rate": RATE}, {"duration": end - PAD, "rate": RATE, "concentration": fraction}],
         youngs_modulus=MODULUS * (1 - 0.25**2),
         toughness=TOUGHNESS,
         spurt=SPURT,
@@ -125,4 +139,26 @@ def travelling_cake(figure, grids=((20, 40), (60, 40), (40, 80))):
     left.set(xlabel="time (h)", ylabel="net pressure (MPa)")
     right.set(aspect=1, xlabel="x (m)", ylabel="z (m)")
     left.legend()
+    return measures
+
+
+def held_cake(figure, grids=((20, 40), (60, 40), (40, 80), (140, 280), (200, 400))):
+    """A cake that the walls take hold of
+
+    The same circle, with sand at φ = 0.008. Its ring grows until [the walls hold it](model.md#packs), and the filtrate
+    goes on alone. The reference is the radius at which the solution with no grid reaches that thickness. The ring must
+    stop there on every side: the measure is the greatest distance of a cell of it from that circle, less one cell, over
+    the radius. On 60×40 its top and bottom stop a row short.
+    **The way in which a seal's thickness is averaged was worked out with this job in view.**
+    """
+    radius, measures, angle = held_radius(), [], np.linspace(-np.pi / 2, np.pi / 2, 100)
+    for ax, grid in zip(figure.subplots(1, len(grids), sharey=True, squeeze=False)[0], grids, strict=True):
+        result = run(ring_job(*grid, RICH, 2.5 * PAD))
+        phi, z = result.concentration[-1], result.z - SIZE
+        packed = np.hypot(result.x, z).where(phi > 5 * RICH)
+        off = max(float(abs(packed - radius).max()) - max(SIZE / grid[0], 2 * SIZE / grid[1]), 0)
+        measures.append(Measure("the ring's farthest cell", cells(result), off / radius, 0.05))
+        ax.pcolormesh(result.x, z, phi.where(result.width[-1] > 0), vmin=0)
+        ax.plot(radius * np.cos(angle), radius * np.sin(angle), "w", lw=0.5)
+        ax.set(aspect=1, xlim=(0, 32), ylim=(-32, 32), xlabel="x (m)", title=cells(result))
     return measures

@@ -105,7 +105,7 @@ def line_length(sub: Substep, node: int, way: int, mesh: Mesh) -> float:
 def _survey(sand: Sand, sub: Substep, first: int, cake: Array, materials: Materials, mesh: Mesh) -> None:
     """Mark the opening that a cell is part of with that cell's node, negated if the walls hold the seal that faces it.
 
-    They go by its mean thickness. One that the front has left behind is at rest: its filtrate has had the time for that.
+    They go by its mean thickness. One that the front has left behind is at rest: its filtrate has had that long.
     The mark stands while the cakes move, so that all of them go or none.
     """
     sub.queue[0], sub.openings[first] = first, first

@@ -59,13 +59,12 @@ def _level(
 
     A step in the grid's stair runs along a front, with a cake on its side. That takes sand from the cell where the step
     began to the one where it ends, though the front has moved straight out. Left so, a rim would be mottled.
-    A cake that moves out with its front has no such error, and a pack's thickness is not that of one cell's cake.
+    A cake that moves out with its front has no such error.
     """
     other = beyond(node, way, mesh.stride)
     if not (seals(sand, sub, node, front, materials, mesh) and seals(sand, sub, other, front, materials, mesh)):
         return
-    runs_along = facing(sub.capacity, node, way, mesh) < facing(sub.capacity, node, front, mesh)
-    if not runs_along or is_pack(sub, node, materials) or is_pack(sub, other, materials):
+    if facing(sub.capacity, node, way, mesh) >= facing(sub.capacity, node, front, mesh):
         return
     excess = (total(sand.cakes[node], front) - total(sand.cakes[other], front)) / 2
     giver, taker = (node, other) if excess > 0 else (other, node)
