@@ -6,6 +6,7 @@ from ..arrays import Array, species_sum
 from ..core.flow import CLEAN
 from ..core.mesh import EAST, Mesh
 from ..core.widths import WET, Grip
+from ..jit import kernel
 
 _HELD = 0.02  # of the length: a pack that the walls hold. Tied to the cells, it would make a screen-out move with them.
 _REACH = 0.25  # of the length, or of the height if that is less: the distance over which a seal's thickness is averaged
@@ -29,8 +30,20 @@ def _width_at_cakes(cakes: Array, width: Array, mesh: Mesh) -> Array:
     return width
 
 
+@kernel
+def _most_rows(width: Array) -> int:
+    """That are open in any one column."""
+    most = 0
+    for column in width:
+        rows = 0
+        for cell in column:
+            rows += cell > WET
+        most = max(most, rows)
+    return most
+
+
 def grip(cakes: Array, width: Array, length: float, mesh: Mesh) -> Grip:
     """Of a fracture with these widths and this half-length."""
-    height = mesh.dz * np.count_nonzero(mesh.columns(width > WET), axis=1).max()
+    height = mesh.dz * _most_rows(mesh.columns(width))
     reach = max(_REACH * min(length, height), _LEAST_REACH * length)
     return Grip(_width_at_cakes(cakes, width, mesh), _HELD * length, reach)

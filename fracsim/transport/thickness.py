@@ -32,13 +32,12 @@ def _outer_length(sand: Sand, sub: Substep, node: int, materials: Materials, mes
 
 
 @inner
-def _spread(sums: Array, first: int, stride: int, count: int, at: int, deviation: float, parts: tuple) -> None:
-    """Add two `parts` to a line of nodes, with the weights of a Gaussian that is 1 at the place `at` along it."""
-    span = int(_TAILS * deviation + 0.5)
-    for place in range(max(at - span, 0), min(at + span + 1, count)):
-        weight = np.exp(-0.5 * ((place - at) / deviation) ** 2)
-        sums[first + place * stride, 0] += weight * parts[0]
-        sums[first + place * stride, 1] += weight * parts[1]
+def _set_gaussian(weights: Array, deviation: float) -> int:
+    """Set the weights of a Gaussian that is 1 at the first, up to its tail. Returns how many it has."""
+    count = min(int(_TAILS * deviation + 1.5), weights.size)
+    for apart in range(count):
+        weights[apart] = np.exp(-0.5 * (apart / deviation) ** 2)
+    return count
 
 
 @kernel
@@ -46,19 +45,27 @@ def measure_seals(sand: Sand, sub: Substep, reach: float, materials: Materials, 
     """Set `sub.thickness` near each cake. The weights are those of a Gaussian whose standard deviation is `reach`."""
     if not sub.caked.any():
         return
-    size, stride = sub.caked.size, mesh.stride
+    rows, columns = mesh.stride, sub.caked.size // mesh.stride
     reach_x, reach_z = max(reach, _LEAST_REACH * mesh.dx), max(reach, _LEAST_REACH * mesh.dz)
-    by_rows, sums = np.zeros((size, 2)), np.zeros((size, 2))
-    for node in range(stride, size):
-        if has_cake(sub, node):
-            nominal = max(materials.packing_limit * _NOMINAL * sub.cells[node].diameter or sub.capacity[node], NO_GAP)
-            parts = mesh.area * sub.caked[node] / nominal, _outer_length(sand, sub, node, materials, mesh)
-            for at in (node // stride - 1, -(node // stride)):  # the other wing is this one's mirror image
-                _spread(by_rows, stride + node % stride, stride, size // stride - 1, at, reach_x / mesh.dx, parts)
-    for node in range(stride, size):
-        if by_rows[node, 0] > 0:
-            parts = by_rows[node, 0], by_rows[node, 1]
-            _spread(sums, node - node % stride, 1, stride, node % stride, reach_z / mesh.dz, parts)
+    along, up = np.zeros(2 * columns), np.zeros(rows)
+    wide, high = _set_gaussian(along, reach_x / mesh.dx), _set_gaussian(up, reach_z / mesh.dz)
+    own, sums = np.zeros(2 * rows), np.zeros((columns, 2 * rows))  # in each row, a volume and a length
+    for column in range(1, columns):
+        own[:], found = 0.0, False
+        for row in range(rows):
+            node = column * rows + row
+            if has_cake(sub, node):
+                nominal = materials.packing_limit * _NOMINAL * sub.cells[node].diameter or sub.capacity[node]
+                volume, found = mesh.area * sub.caked[node] / max(nominal, NO_GAP), True
+                length = _outer_length(sand, sub, node, materials, mesh)
+                for other in range(max(row - high + 1, 0), min(row + high, rows)):
+                    own[2 * other] += up[abs(other - row)] * volume
+                    own[2 * other + 1] += up[abs(other - row)] * length
+        for other in range(max(column - wide + 1, 1), min(column + wide, columns) * found):
+            weight, taker = along[abs(other - column)] + along[other + column - 1], sums[other]  # and the other wing's
+            for index in range(own.size):
+                taker[index] += weight * own[index]
     straight = np.sqrt(2 * np.pi) * max(reach_x, reach_z)  # a seal that lies in several layers counts once
-    for node in range(size):
-        sub.thickness[node] = sums[node, 0] / max(min(sums[node, 1], straight), NO_GAP)
+    parts = sums.ravel()
+    for node in range(sub.thickness.size):
+        sub.thickness[node] = parts[2 * node] / max(min(parts[2 * node + 1], straight), NO_GAP)
