@@ -40,6 +40,11 @@ def test_figures_hold_on_a_finer_grid(which):
     assert grids.largest(grids.changes(usual, fine)) < 0.05
 
 
+def test_the_figures_of_a_job_that_creeps_behind_a_cake_hold_on_a_finer_grid():
+    case = grids.Job("verification/jobs/slickwater", "planar").load()
+    assert grids.largest(grids.changes(*(grids.headlines(each)[1] for each in (case, refined(case, 2))))) < 0.05
+
+
 @pytest.mark.parametrize(
     "which",
     [

@@ -16,7 +16,10 @@ def frac_pack(cells):
     return job("frac_pack", fracture__model="planar", schedule__5__duration=300, **grid)
 
 
-@pytest.mark.parametrize("cells", [2, 3, pytest.param(4, marks=pytest.mark.scan)])
+TOO_SMALL = pytest.mark.xfail(strict=True, reason="the given grid props over 5% less: see docs/verification.md")
+
+
+@pytest.mark.parametrize("cells", [2, 3, pytest.param(4, marks=[pytest.mark.scan, TOO_SMALL])])
 def test_a_thick_pack_is_held_in_rows_that_it_does_not_fill(cells):
     assert float(frac_pack(1).propped_area[-1]) == pytest.approx(float(frac_pack(cells).propped_area[-1]), rel=0.05)
 

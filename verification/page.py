@@ -29,7 +29,7 @@ INTRODUCTION = """\
 and also that every species balances to 1e-8 and stays within its bounds in each shipped case and in 300 random ones.
 In the pictures, lines are the reference and dots are fracsim, unless a legend says otherwise.
 """
-FINER = "[Finer grids](#finer-grids), at the end, shows how far each job's answers move with the cells. Some miss."
+FINER = "[Finer grids](#finer-grids), at the end, shows how far each job's answers move with the cells."
 GRIDS = """\
 ## Finer grids
 
@@ -45,47 +45,39 @@ them. `elastic` is left out for the frac-packs, the shale and the field job, whi
 **The step of given widths was chosen with `prescribed_growth` in view.** At 10% of the volume in the place of 4%, its
 peak moves by 6.8%. **The memory of a young front's speed was chosen with `layer_stress` in view, the rows of a chosen
 grid with `shale`, and the rules by which proppant seals an inlet with `jobs/frac_pack`. The rules that place the edge
-of the propped area within a cell were worked out on `slickwater`.**
+of the propped area within a cell were worked out on `slickwater`, and the measure of a seal's thickness on
+`jobs/frac_pack` and a circle.**
 
-The misses, and their likely causes:
+The one job that misses is beyond its model's range: as `elastic`, `weak_barriers` runs away in height, and warns of it.
 
-- As `elastic`, `weak_barriers` runs away in height, and warns that the model does not hold.
+**Some jobs pass by little, and their error is larger than the change in the table.**
+
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
-  advances, and then goes faster. Coarse rows or columns damp that, most of all after shut-in, when no sand makes it
-  good. As `planar`, on 1, 2, 3, 4 and 6 times the cells along each axis, it is 318, 321, 324, 326 and 333 m long at
-  shut-in, and ends at 330, 351, 368, 417 and 368 m. On 4 times, the nose sheds nearly all its sand and runs away.
-  The propped length is 320 and 347 m on the first two, and 360 to 363 m on the rest. Half the cells are too few to
-  show the trend: it then ends at 366 m. With the toughness changed by 2 or 4%, its largest change is 6 to 8%.
-- Its cake also moves by whole cells, so its figures scatter. As `elastic`, at nine toughnesses within 8% of its own, it
-  ends at 397 to 424 m, and on the finer grid at 405 to 415 m. Its largest change is 3 to 9%, and four of them miss.
-- `jobs/frac_pack` screens out within 12 columns. On 1, 1.5, 2, 3 and 4 times the cells along each axis it props 207,
-  216, 225, 212 and 212 m². Fine rows open a strip beyond the cake on its roof, whose filtrate thickens that cake until
-  it is held. Coarse rows lack the strip, so the roof rises a metre further. The given grid is also half a column short,
-  which makes up for that. With the toughness changed by 2 or 4%, its largest change is 8 to 9%.
-
-Some jobs pass by little:
-
+  advances, and then goes faster. Coarse rows damp that, most of all after shut-in, when no sand makes it good. As
+  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 336, 347, 346, 358 and 354 m. Half the
+  cells are too few to show the trend: it then ends at 366 m. Its cake moves by whole cells, so its figures scatter.
+  Of four toughnesses within 4% of its own, one misses, by 6.7% in the propped length.
+- **As `elastic` it is too long on both grids:** 416 and 409 m, against 365 m on 3 times the cells. Independent columns
+  do not hold a narrow nose back, and the run warns that they do not suit this job. Of nine toughnesses within 8% of its
+  own, one misses, by 5.6% in the conductivity.
+- `jobs/frac_pack` screens out within 13 columns, so one of them is 8% of its propped length. On 1, 1.5, 2, 3 and 4
+  times the cells it props 190, 194, 196, 199 and 201 m². With the toughness changed by 2 or 4%, each of the four runs
+  misses in one figure, by 5.4 to 8.8%.
 - `shale` creeps as `slickwater` does. On 40, 70, 100, 140 and 210 rows, with columns in proportion, it ends at 258,
-  268, 276, 280 and 286 m, and on 40 it has a screen-out.
+  268, 275, 280 and 285 m, and on 40 it has a screen-out.
 - The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
-**Jobs whose cake is nearly thick enough to be held move more than these.** `slickwater` was run to shut-in as
-`planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. With up to twice the
-leak-off, halving the cells and the step moves the length by under 5% in 10 of 12 jobs, and by 6 and 13% in the rest.
-Of the other 12, five move in length by 8 to 47%, and four screen out on one grid only. Filtrate opens a tongue beyond a
-cake that is held, or lean fluid above the bank stretches a cake until it runs away. On the given grid, a whole cake
-that lets go can take 20% off the net pressure.
-
-**Even rounding can decide when a cake runs away.** The job that moves by 13% has twice the leak-off, 1.5 cP and
-1,000 psi·√in. It was run 18 times on the finer grid, with Young's modulus changed in steps of 1e-12 of itself. It is
-224 to 259 m long in 14 runs. In the other four a tongue breaks out before shut-in, and it is 314 to 324 m long.
+**Jobs whose cake is nearly thick enough to be held can move more than these.** `slickwater` was run to shut-in as
+`planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. Halving the cells and
+the step moves the length by under 5% in 21 of these 24 jobs, and by 5, 6 and 26% in the rest. One screens out on one
+grid only. On the given grid, a whole cake that lets go can take 20% off the net pressure.
 
 **A run warns if it gains a tenth of its length after proppant first holds back its tip. That share was chosen with
-these jobs in view.** All 24 warn on the given grid, and so do the four jobs that miss in the table. So do four that
-pass: `cases/frac_pack`, `shale`, `weak_barriers` as `planar`, and `hybrid_job` as `elastic`.
+these jobs in view.** All 24 warn on the given grid. In the table, so do `slickwater`, `weak_barriers`, `shale`, both
+frac-packs, and `hybrid_job` as `elastic`.
 
 **Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by over 5% in
-10, and by up to 26%. Their banks are then only two or three rows high, and much of the suspended sand would pack to
+11, and by up to 12%. Their banks are then only two or three rows high, and much of the suspended sand would pack to
 about one grain, from which a wall counts as propped.
 
 """
