@@ -72,6 +72,11 @@ The one job that misses is beyond its model's range: as `elastic`, `weak_barrier
 the step moves the length by under 5% in 21 of these 24 jobs, and by 5, 6 and 26% in the rest. One screens out on one
 grid only. On the given grid, a whole cake that lets go can take 20% off the net pressure.
 
+**Even rounding can decide when a cake runs away.** With 2.5 times its leak-off, on the finer grid, the toe of
+`slickwater`'s cake is held. Lean fluid above it stretches the rest, and a tongue breaks out as the pumping ends. A
+minute after shut-in the fracture is 170 m long, but 228 m with `NUMBA_CPU_NAME=generic`. That job is one of
+`make scans`, which then fails.
+
 **A run warns if it gains a tenth of its length after proppant first holds back its tip. That share was chosen with
 these jobs in view.** All 24 warn on the given grid. In the table, so do `slickwater`, `weak_barriers`, `shale`, both
 frac-packs, and `hybrid_job` as `elastic`.
