@@ -29,7 +29,7 @@ INTRODUCTION = """\
 and also that every species balances to 1e-8 and stays within its bounds in each shipped case and in 300 random ones.
 In the pictures, lines are the reference and dots are fracsim, unless a legend says otherwise.
 """
-FINER = "[Finer grids](#finer-grids), at the end, shows how far each job's answers move with the cells."
+FINER = "[Finer grids](#finer-grids), at the end, shows how far each job's answers move with the cells. One misses."
 GRIDS = """\
 ## Finer grids
 
