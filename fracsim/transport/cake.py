@@ -146,19 +146,16 @@ def _press_whole(screen: Record, sand: Sand, sub: Substep, materials: Materials,
 
 @inner
 def _mark_barred(sand: Sand, sub: Substep, mesh: Mesh, barred: Array) -> None:
-    """Mark the cells that some grains cannot enter, and add up each cell's cakes."""
+    """Mark the cells that some grains cannot enter."""
     for node in range(barred.size):
-        sub.caked[node] = 0.0
         for k in range(sand.suspended.shape[1]):
-            for way in range(4):
-                sub.caked[node] += sand.cakes[node, way, k]
             barred[node] |= sub.passage[node, k] < ADMITS
         barred[node] = mesh.real[node] and (barred[node] or is_solid(sand, sub, node))
 
 
 @kernel
 def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, mesh: Mesh) -> Array:
-    """At the start of a step: let go of the packs that its flow does not hold, and list where cakes can be."""
+    """After `measure_seals`: let go of the packs that the step's flow does not hold, and list where cakes can be."""
     barred, stride = np.zeros(sub.capacity.size, np.bool_), mesh.stride
     _mark_barred(sand, sub, mesh, barred)
     screens, found = np.zeros(barred.size, SCREEN), 0

@@ -134,9 +134,11 @@ def _survey(sand: Sand, sub: Substep, first: int, cake: Array, materials: Materi
 def is_free(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> bool:
     """Whether a cake moves on. It goes with all that face the same opening, or the flow would pass them."""
     ahead = beyond(node, way, mesh.stride)
-    if not mesh.real[ahead] or _stops(sand, sub, ahead, sand.cakes[node, way], mesh):
+    if not mesh.real[ahead] or is_solid(sand, sub, ahead):
         return False
-    if not sub.openings[ahead]:
+    if not sub.openings[ahead]:  # else its mark stands, though some of the mix that it admitted has gone in
+        if _stops(sand, sub, ahead, sand.cakes[node, way], mesh):
+            return False
         _survey(sand, sub, ahead, sand.cakes[node, way], materials, mesh)
     return sub.openings[ahead] > 0
 

@@ -138,8 +138,8 @@ class Transport:
         sub, wake = self._substep(state, dt, count, end, grip), bedload.Wake(fluids, ledger[0])
         first, last = state.width[:end], flow.width[:end]
         sub.capacity[:] = materials.packing_limit * last
-        screens = cake.find_screens(sand, sub, flow.faces, materials, mesh)
         measure_seals(sand, sub, grip.reach, materials, mesh)
+        screens = cake.find_screens(sand, sub, flow.faces, materials, mesh)
         screens = screens.take(flow.pressure[screens["node"]].argsort(kind="stable"))  # so a pack moves on with no gap
         for left in range(count - 1, -1, -1):
             if end:

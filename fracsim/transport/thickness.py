@@ -42,7 +42,12 @@ def _set_gaussian(weights: Array, deviation: float) -> int:
 
 @kernel
 def measure_seals(sand: Sand, sub: Substep, reach: float, materials: Materials, mesh: Mesh) -> None:
-    """Set `sub.thickness` near each cake. The weights are those of a Gaussian whose standard deviation is `reach`."""
+    """Set `sub.caked`, and `sub.thickness` near each cake, by a Gaussian whose standard deviation is `reach`."""
+    for node in range(sub.caked.size):
+        sub.caked[node] = 0.0
+        for k in range(sand.cakes.shape[2]):
+            for way in range(4):
+                sub.caked[node] += sand.cakes[node, way, k]
     if not sub.caked.any():
         return
     rows, columns = mesh.stride, sub.caked.size // mesh.stride
