@@ -29,7 +29,7 @@ INTRODUCTION = """\
 and also that every species balances to 1e-8 and stays within its bounds in each shipped case and in 300 random ones.
 In the pictures, lines are the reference and dots are fracsim, unless a legend says otherwise.
 """
-FINER = "[Finer grids](#finer-grids), at the end, shows how far each job's answers move with the cells. One misses."
+FINER = "[Finer grids](#finer-grids), at the end, shows how far each job's answers move with the cells. Two miss."
 GRIDS = """\
 ## Finer grids
 
@@ -48,18 +48,19 @@ grid with `shale`, and the rules by which proppant seals an inlet with `jobs/fra
 of the propped area within a cell were worked out on `slickwater`, and the measure of a seal's thickness on
 `jobs/frac_pack` and a circle.**
 
-The one job that misses is beyond its model's range: as `elastic`, `weak_barriers` runs away in height, and warns of it.
+Both jobs that miss are `elastic`, and warn that its columns do not suit them: `weak_barriers` runs away in height, and
+`slickwater` passes a barrier into weaker rock.
 
 **Some jobs pass by little, and their error is larger than the change in the table.**
 
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows damp that, most of all after shut-in, when no sand makes it good. As
-  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 336, 347, 346, 358 and 354 m. Half the
+  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 336, 347, 346, 357 and 354 m. Half the
   cells are too few to show the trend: it then ends at 366 m. Its cake moves by whole cells, so its figures scatter.
   Of four toughnesses within 4% of its own, one misses, by 6.7% in the propped length.
-- **As `elastic` it is too long on both grids:** 416 and 409 m, against 365 m on 3 times the cells. Independent columns
-  do not hold a narrow nose back, and the run warns that they do not suit this job. Of nine toughnesses within 8% of its
-  own, one misses, by 5.6% in the conductivity.
+- **As `elastic` it is too long on both grids:** 416 and 410 m, against 369 m on 3 times the cells. Independent columns
+  do not hold a narrow nose back. Of eight other toughnesses within 8% of its own, one misses too, by 5.6% in the
+  conductivity.
 - `jobs/frac_pack` screens out within 13 columns, so one of them is 8% of its propped length. On 1, 1.5, 2, 3 and 4
   times the cells it props 190, 194, 196, 199 and 201 m². With the toughness changed by 2 or 4%, each of the four runs
   misses in one figure, by 5.4 to 8.8%.
@@ -69,13 +70,14 @@ The one job that misses is beyond its model's range: as `elastic`, `weak_barrier
 
 **Jobs whose cake is nearly thick enough to be held can move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. Halving the cells and
-the step moves the length by under 5% in 21 of these 24 jobs, and by 5, 6 and 26% in the rest. One screens out on one
+the step moves the length by under 5% in 21 of these 24 jobs, and by 5, 7 and 24% in the rest. One screens out on one
 grid only. On the given grid, a whole cake that lets go can take 20% off the net pressure.
 
-**Even rounding can decide when a cake runs away.** With 2.5 times its leak-off, on the finer grid, the toe of
-`slickwater`'s cake is held. Lean fluid above it stretches the rest, and a tongue breaks out as the pumping ends. A
-minute after shut-in the fracture is 170 m long, but 228 m with `NUMBA_CPU_NAME=generic`. That job is one of
-`make scans`, which then fails.
+**Even rounding can decide when a cake runs away.** With 2.5 times its leak-off, the toe of `slickwater`'s cake is held.
+Lean fluid above it stretches the rest, and a sealed tongue breaks out as the pumping ends. On the given grid it has no
+tongue, does not warn of its growth, and is 163 m long a minute after shut-in. On twice the cells along each axis,
+twelve rates that are 1e-10 apart give 170 to 281 m. On 3 times the cells, three of them give 194 to 205 m; on 4 times,
+the first gives 211 m.
 
 **A run warns if it gains a tenth of its length after proppant first holds back its tip. That share was chosen with
 these jobs in view.** All 24 warn on the given grid. In the table, so do `slickwater`, `weak_barriers`, `shale`, both
