@@ -7,7 +7,7 @@ import pytest
 
 import fracsim
 from fracsim.core.flow import FACE, Injection
-from fracsim.core.mesh import EAST, NORTH, SOUTH, WEST
+from fracsim.core.mesh import EAST, NORTH, SOUTH, WEST, beyond
 from fracsim.simulation.step import Simulation, Step
 from fracsim.transport.bed import deposit
 from fracsim.transport.cake import SCREEN, find_screens
@@ -67,6 +67,46 @@ def test_an_even_seal_stays_even_as_it_enters_the_last_row(way, row, last, order
         sub.openings[:] = 0
         push(screens, sand, sub, simulation.materials, mesh)
     assert sand.cakes[nodes[:, last], way] == pytest.approx(cake)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_straight_seal_moves_on_as_it_is_though_one_row_fills_its_cell(order):
+    """It crosses from the second column to the third, and the fourth is too narrow for it."""
+    simulation, sand, sub, node = clear_column(4)
+    mesh = simulation.mesh
+    nodes, screens = mesh.cells(np.arange(mesh.size)), np.zeros(mesh.nz, SCREEN)
+    seal = np.where(nodes[3] == node, 1.0, 0.6) * sub.capacity[node]
+    sand.cakes[nodes[1], EAST, 0] = sub.caked[nodes[1]] = seal
+    sub.cells["fluidity"], sub.slurry[:], sub.passage[:], screens["node"] = 1, 0, 1, nodes[1, ::order]
+    sub.passage[nodes[3]] = 0
+    push(screens, sand, sub, simulation.materials, mesh)
+    assert sand.cakes[nodes[2], EAST, 0] == pytest.approx(seal)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_crooked_seal_stays_whole_as_it_enters_a_deep_opening_in_any_order(seed):
+    """No way leads from the well to the far end but through a cake."""
+    (simulation, sand, sub, _), random = clear_column(16, **{"grid.nz": 12}), np.random.default_rng(seed)
+    mesh = simulation.mesh
+    nodes = mesh.cells(np.arange(mesh.size))
+    behind = nodes[np.arange(16)[:, None] < 7 + random.integers(-1, 2, 12).cumsum().clip(-5, 5)]
+
+    def onward(node):
+        return [(way, other) for way in range(4) if mesh.real[other := beyond.py_func(node, way, mesh.stride)]]
+
+    for node in behind:
+        for way, other in onward(node):
+            sand.cakes[node, way] = 0.2 * sub.capacity[node] * (other not in behind)
+    sub.caked[behind] = sand.cakes[behind].sum(axis=(1, 2))
+    sub.cells["fluidity"], sub.slurry[:], sub.passage[:] = 1, 0, 1
+    screens = np.zeros(behind.size, SCREEN)
+    screens["node"] = random.permutation(behind)
+    push(screens, sand, sub, simulation.materials, mesh)
+    assert not sand.cakes[behind].any()
+    reached = list(nodes[0])
+    for node in reached:
+        reached += [other for way, other in onward(node) if not sand.cakes[node, way, 0] and other not in reached]
+    assert not np.isin(nodes[-1], reached).any()
 
 
 @pytest.mark.parametrize(("behind", "moves"), [(0.6, False), (1.0, True)])

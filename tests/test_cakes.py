@@ -9,7 +9,7 @@ from fracsim.flow.wedge import wedged_length
 from verification.common import PACKED, run
 from verification.field import job
 from verification.planar import planar_job
-from verification.ring import RICH, ring_job
+from verification.ring import FRACTION, RICH, SIZE, ring_job
 
 
 def scan(first, *more):
@@ -209,6 +209,15 @@ def test_a_cake_that_fills_most_of_its_cell_travels_without_lumps():
     result = run(ring_job(200, 400, RICH, 11_300)).isel(time=-1, x=slice(8), z=slice(200, None))
     sand = result.proppant_mass_per_area.where(result.concentration > 5 * RICH).sum("z")
     assert sand.values == pytest.approx(float(sand.mean()), rel=0.15)
+
+
+@pytest.mark.parametrize("nx", scan(80, 120))
+def test_a_seal_grows_no_teeth_as_it_comes_to_fill_its_cells(nx):
+    """A circle's ring is as thick on every side, so the rows near its axis hold the same, but for the stair's steps."""
+    result = run(ring_job(nx, 2 * nx)).isel(time=-1)
+    sand = result.proppant_mass_per_area.where(result.concentration > 2 * FRACTION).sum("x")
+    rows = sand.sel(z=slice(SIZE - 10, SIZE + 10))
+    assert rows.values == pytest.approx(float(rows.mean()), rel=0.5)
 
 
 def test_the_inner_edge_of_a_pack_that_inflates_has_no_teeth():

@@ -148,14 +148,16 @@ def _is_outside(sand: Sand, sub: Substep, node: int, opening: int, materials: Ma
     """Whether a cell will still lie ahead of a seal, once the cakes that face this opening have entered it.
 
     It does if it is in that opening and no cake enters it, or if it is in another, before a seal that stays.
+    A cake that has entered already goes no further. To wait for it would leave a gap at each step of the stair.
     """
     if not _is_cell(sub, node, mesh):
         return False
-    faced = False
+    faced, within = False, sub.openings[node] == opening
     for way in range(4):
         other = beyond(node, way, mesh.stride)
-        faced |= _is_cell(sub, other, mesh) and seals(sand, sub, other, (way + 2) % 4, materials, mesh)
-    return not (faced or has_cake(sub, node)) if sub.openings[node] == opening else faced
+        if _is_cell(sub, other, mesh) and not (within and sub.openings[other] == opening):
+            faced |= seals(sand, sub, other, (way + 2) % 4, materials, mesh)
+    return not (faced or has_cake(sub, node)) if within else faced
 
 
 @inner
@@ -176,9 +178,10 @@ def resting_faces(sand: Sand, sub: Substep, node: int, way: int, cake: Array, ma
 
     A seal that enters an opening stays whole, on the faces that lead on. Any other cake has none if there is open space
     ahead, and the slurry carries it on. One more cell is not that: a front may have crossed two in the step.
+    A full cell abreast of a seal is more of that seal, and no wall. A cake laid against it would feed a tooth there.
     """
     ahead, behind = beyond(node, way, mesh.stride), beyond(node, (way + 2) % 4, mesh.stride)
-    opening, faces = sub.openings[node], _edge_met(sub, node, way, mesh)
+    opening, faces, abreast = sub.openings[node], _edge_met(sub, node, way, mesh), 0
     whole = opening > 0 and opening != sub.openings[behind] and mesh.real[behind]
     for onward in range(4):
         other = beyond(node, onward, mesh.stride)
@@ -186,6 +189,8 @@ def resting_faces(sand: Sand, sub: Substep, node: int, way: int, cake: Array, ma
             _stops(sand, sub, other, cake, mesh) or (whole and _is_outside(sand, sub, other, opening, materials, mesh))
         ):
             faces |= 1 << onward
+            abreast |= (whole and onward != way and is_solid(sand, sub, other) and admits(sub, other, cake)) << onward
+    faces = faces & ~abreast or faces
     if faces >> way & 1 or not _is_cell(sub, ahead, mesh):
         return faces
     if _stops(sand, sub, beyond(ahead, way, mesh.stride), cake, mesh):
