@@ -55,36 +55,36 @@ Both jobs that miss are `elastic`, and warn that its columns do not suit them: `
 
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows damp that, most of all after shut-in, when no sand makes it good. As
-  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 336, 347, 346, 357 and 354 m. Half the
+  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 336, 347, 347, 357 and 367 m. Half the
   cells are too few to show the trend: it then ends at 366 m. Its cake moves by whole cells, so its figures scatter.
   Of four toughnesses within 4% of its own, one misses, by 6.7% in the propped length.
-- **As `elastic` it is too long on both grids:** 416 and 410 m, against 369 m on 3 times the cells. Independent columns
-  do not hold a narrow nose back. Of eight other toughnesses within 8% of its own, one misses too, by 5.6% in the
+- **As `elastic` it is too long on both grids:** 413 and 409 m, against 375 m on 3 times the cells. Independent columns
+  do not hold a narrow nose back. Of eight other toughnesses within 8% of its own, one misses too, by 5.4% in the
   conductivity.
 - `jobs/frac_pack` screens out within 13 columns, so one of them is 8% of its propped length. On 1, 1.5, 2, 3 and 4
   times the cells it props 190, 194, 196, 199 and 201 m². With the toughness changed by 2 or 4%, each of the four runs
   misses in one figure, by 5.4 to 8.8%.
 - `shale` creeps as `slickwater` does. On 40, 70, 100, 140 and 210 rows, with columns in proportion, it ends at 258,
-  268, 275, 280 and 285 m, and on 40 it has a screen-out.
+  268, 275, 280 and 284 m, and on 40 it has a screen-out.
 - The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
 **Jobs whose cake is nearly thick enough to be held can move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. Halving the cells and
-the step moves the length by under 5% in 21 of these 24 jobs, and by 5, 7 and 24% in the rest. One screens out on one
-grid only. On the given grid, a whole cake that lets go can take 20% off the net pressure.
+the step moves the length by under 5% in 21 of these 24 jobs, and by 6, 6 and 50% in the rest. Three screen out on
+one grid only. On the given grid, a whole cake that lets go can take 20% off the net pressure.
 
 **Even rounding can decide when a cake runs away.** With 2.5 times its leak-off, the toe of `slickwater`'s cake is held.
 Lean fluid above it stretches the rest, and a sealed tongue breaks out as the pumping ends. On the given grid it has no
-tongue, does not warn of its growth, and is 163 m long a minute after shut-in. On twice the cells along each axis,
-twelve rates that are 1e-10 apart give 170 to 281 m. On 3 times the cells, three of them give 194 to 205 m; on 4 times,
-the first gives 211 m.
+tongue, does not warn of its growth, and is 162 m long a minute after shut-in. On twice the cells along each axis,
+twelve rates that are 1e-10 apart give 185 to 314 m. On 3 times the cells, three of them give 198 to 230 m; on 4 times,
+the first gives 215 m.
 
 **A run warns if it gains a tenth of its length after proppant first holds back its tip. That share was chosen with
 these jobs in view.** All 24 warn on the given grid. In the table, so do `slickwater`, `weak_barriers`, `shale`, both
 frac-packs, and `hybrid_job` as `elastic`.
 
 **Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by over 5% in
-11, and by up to 12%. Their banks are then only two or three rows high, and much of the suspended sand would pack to
+12, and by up to 12%. Their banks are then only two or three rows high, and much of the suspended sand would pack to
 about one grain, from which a wall counts as propped.
 
 """
