@@ -1,7 +1,5 @@
 """The rules by which a cake stays, crumbles or moves on, on a few cells."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -148,7 +146,7 @@ def test_a_seal_that_the_walls_hold_crumbles_at_the_speed_of_its_grains_once_no_
     seal = mesh.cells(np.arange(mesh.size))[1]
     state.sand.cakes[seal, EAST, 0] = cake = 0.4 * PACKED * state.width[seal]
     state.fluids[seal, 0] -= cake
-    left = Step(simulation, replace(state), 1.0).finish().sand.cakes[seal, EAST, 0]
+    left = Step(simulation, state, 1.0).finish().sand.cakes[seal, EAST, 0]
     assert 0.4 * mesh.dx * (1 - left / cake) == pytest.approx(1650 * 9.81 * 0.6e-3**2 / (18 * 0.1), rel=0.01)
 
 
