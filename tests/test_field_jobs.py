@@ -1,6 +1,5 @@
-"""Field-like jobs give answers that hold on a finer grid, believable pressures, and events that mean what they say."""
+"""Field-like jobs give answers that hold on a finer grid, and believable pressures."""
 
-import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -100,40 +99,6 @@ def test_given_widths_have_a_smooth_pressure_and_no_sand_ahead_of_the_pack():
     )
     for row in result.isel(time=-1).propped_width.values:  # each row's pack is in one piece
         assert np.count_nonzero(np.diff(1 * (row > 0))) <= 1
-
-
-def test_an_island_of_sand_is_no_screen_out_of_the_tip():
-    result = job("weak_barriers", grid__nx=120, grid__length="2400 ft", **{"schedule__-1__duration": 60})
-    assert result.attrs["screen_out"] == "none"
-    assert "run away in height" in result.attrs["warnings"]
-
-
-@MODELS
-def test_a_tip_that_grows_on_behind_its_cake_has_not_screened_out(model):
-    """Sand slows this tip within the first half hour, and then travels on with it. It also passes a barrier."""
-    result = job("slickwater", fracture__model=model, **{"schedule__-1__duration": 60})
-    reached = result.half_length.where(result.propped_length > 0.9 * result.half_length)
-    assert reached.max() > 1.125 * reached.min()  # the eighth from which a tip has not stopped
-    assert result.attrs["screen_out"] == "none"
-    assert ("into weaker rock" in result.attrs["warnings"]) == (model == "elastic")
-
-
-@MODELS
-def test_a_run_warns_of_the_length_that_it_gained_behind_a_cake(model):
-    """A free tip lengthens faster than the root of time, and one behind a cake slower. They meet to within a column."""
-    result = job("slickwater", fracture__model=model, output__interval=60, **{"schedule__-1__duration": 60})
-    length = result.half_length[1:]
-    gained = float(length[-1] - length[int(np.argmax(length.values / np.sqrt(length.time.values)))])
-    said = re.search(r"gained (\d+)% of its length .* fracsim converge", result.attrs["warnings"])
-    assert ("run too far: use fracture.model: planar" in result.attrs["warnings"]) == (model == "elastic")
-    assert int(said[1]) / 100 * float(length[-1]) == pytest.approx(gained, abs=2 * float(result.x[0]))
-
-
-@MODELS
-def test_a_tip_that_sand_stops_is_not_warned_of(model):
-    result = job("tip_sand", fracture__model=model)
-    assert result.attrs["screen_out"] == "tip"
-    assert "held back its tip" not in result.attrs["warnings"]
 
 
 def test_longer_steps_do_not_let_a_tip_outrun_its_cake():

@@ -34,6 +34,7 @@ class History:
     growth_power: float = 1.0  # of the volume, as which the tip lengthened before cakes screened it
     creeps: bool = False  # whether a screen-out has been taken back
     first_screened_length: float | None = None  # when cakes first held back the tip
+    first_screened_area: float | None = None  # of one wing, then
     screened_length: float | None = None  # when they last did
     screen_out_time: float | None = None
     screen_out_x: float | None = None

@@ -20,7 +20,7 @@ _PACKED = 0.9  # of the packing limit
 _FREE_GROWTH = 0.5  # a free tip between barriers lengthens at least as this power of the volume pumped
 _TREND = 0.2  # the share of the volume over which a tip's own power is averaged. It is less if the height grows.
 _LEAST_GROWTH = 0.1  # one that creeps behind its cake does as about the 0.2 power. Below this one it has stopped.
-_GROWN_ON = 0.125  # of its length: a tip that creeps on so far, with its sand, has not stopped
+_GROWN_ON = 0.1  # of its length: a tip that creeps on so far, and its cakes too, has not stopped
 _UNSEEN = 2.0  # columns. A cake bears little while it moves to the next cell, so a tip stays screened for so far.
 _STALL = 0.02  # the share of its length by which a screened tip falls behind: about the step of one cell
 _NEAR_WELL = 0.1  # of the length
@@ -143,26 +143,38 @@ def _follow_growth(simulation: Simulation, before: State, after: State, length: 
         history.growth_power += float((np.log(length / was) - history.growth_power * pumped) / max(_TREND, pumped))
 
 
+def _goes_on(history: History, place: tuple[float, float] | None, length: float, lag: float, free: bool) -> bool:
+    """Whether a tip that screened out has made the ground up, or has crept far on, and its sand with it.
+
+    Filtrate that runs on ahead of a pack does not count. It starts from close to the pack, so the gap cannot tell it.
+    """
+    if history.at_well or not history.best_length:
+        return False
+    if lag < 0 and not (place and place[0] < (1 - _TIP_ZONE) * length):
+        return True
+    far = _GROWN_ON * history.best_length
+    follows = place[0] > (history.screen_out_x or 0.0) + far if place else free
+    return follows and length > history.best_length + far
+
+
 def _watch_tip(simulation: Simulation, before: State, after: State, length: float) -> None:
     """A tip has screened out once it has fallen behind free growth, with cakes across most of its flow.
 
-    That is taken back if it makes the ground up, or creeps far on, with the sand close behind it. Filtrate that runs on
-    ahead of a pack does not count. A screen-out in the inlets is dated to when they were last open, and that of a
+    That is taken back if it goes on. A screen-out in the inlets is dated to when they were last open, and that of a
     tip that crept to when it last did.
     """
     history, place = after.history, _stopped_at(simulation, after)
     lag = _lag(history, after, length)
-    if place and place[0] > 0 and history.first_screened_length is None:
-        history.first_screened_length = length
-    if history.screen_out_time is not None:
-        goes_on = history.best_length and (lag < 0 or length > (1 + _GROWN_ON) * history.best_length)
-        if history.at_well or not goes_on or (place and place[0] < (1 - _TIP_ZONE) * length):
-            return
-        history.screen_out_time = history.screen_out_x = history.screen_out_z = None
-        history.creeps, lag = True, 0.0
+    if place and place[0] > 0 and history.first_screened_area is None:
+        history.first_screened_length, history.first_screened_area = length, simulation.extent(after)["created_area"]
     if place:
         history.screened_length = length
     free = history.screened_length is None or length > history.screened_length + _UNSEEN * simulation.mesh.dx
+    if history.screen_out_time is not None:
+        if not _goes_on(history, place, length, lag, free):
+            return
+        history.screen_out_time = history.screen_out_x = history.screen_out_z = None
+        history.creeps, lag = True, 0.0
     at_inlets = place and place[0] == 0
     if free or not history.best_length or (lag <= 0 and not at_inlets):
         history.best_time, history.best_length, history.best_volume = after.time, length, float(after.injected.sum())

@@ -5,6 +5,7 @@ import numpy as np
 from ..case.advice import size_cautions
 from ..case.gridchoice import Extent
 from ..case.pump import Pumped
+from ..core.history import History
 from ..core.mesh import EAST
 from ..core.state import State
 from ..core.widths import FRONT
@@ -16,7 +17,7 @@ from .step import Simulation
 
 _SHARE = 0.1  # of the volume pumped. Every elastic fracture starts out short and thin.
 _WEAKER = 0.3  # of the peak net pressure: a fall of stress beyond a barrier that upsets independent columns
-_CREPT = 0.1  # of the length. The jobs of the verification that gain less behind a cake all hold on a finer grid.
+_CREPT = 0.1  # of the length or area. The jobs of the verification that gain less behind a cake hold on a finer grid.
 
 
 def tally(simulation: Simulation, state: State, pumped: Pumped, dt: float, length: float) -> None:
@@ -60,6 +61,22 @@ def _breaks_through(simulation: Simulation, state: State) -> bool:
     )
 
 
+def _growth_behind_cakes(history: History, measures: dict[str, float], model: str) -> list[str]:
+    """The area counts too. A front that rises behind a cake can break out along a layer, though the tip stands."""
+    then = {"length": history.first_screened_length, "area": history.first_screened_area}
+    now = {"length": measures["half_length"], "area": measures["created_area"]}
+    shares = {name: 1 - size / now[name] for name, size in then.items() if size}
+    if not (gains := [f"{share:.0%} of its {name}" for name, share in shares.items() if share > _CREPT]):
+        return []
+    columns = model == "elastic" and shares["length"] > _CREPT
+    return [
+        f"The fracture gained {' and '.join(gains)} after proppant first held back its tip. "
+        "Such growth can depend on the grid; fracsim converge shows how much."
+        + " Independent columns can let the tip run too far: use fracture.model: planar."
+        * columns
+    ]
+
+
 def warnings(simulation: Simulation, state: State) -> list[str]:
     """What the user should know about the run so far."""
     keys, history, measures, found = simulation.case.keys, state.history, simulation.extent(state), []
@@ -94,14 +111,7 @@ def warnings(simulation: Simulation, state: State) -> list[str]:
             "the old pack ahead in lumps, where real fluid may pass beside it. From then on the pressure and the "
             "proppant depend on the grid."
         )
-    screened, length = history.first_screened_length, measures["half_length"]
-    if screened and length - screened > _CREPT * length:
-        found.append(
-            f"The fracture gained {1 - screened / length:.0%} of its length after proppant first held back its tip. "
-            "Such growth can depend on the grid; fracsim converge shows how much."
-        )
-        if keys.fracture.model == "elastic":
-            found[-1] += " Independent columns can let the tip run too far: use fracture.model: planar."
+    found += _growth_behind_cakes(history, measures, keys.fracture.model)
     found += edges.warnings(keys, history)
     if abs(state.footprint.factor - 1) > 0.2:
         found.append(
