@@ -70,18 +70,24 @@ Both jobs that miss are `elastic`, and warn that its columns do not suit them: `
 
 **Jobs whose cake is nearly thick enough to be held can move more than these.** `slickwater` was run to shut-in as
 `planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. Halving the cells and
-the step moves the length by under 5% in 21 of these 24 jobs, and by 6, 6 and 50% in the rest. Three screen out on
-one grid only. On the given grid, a whole cake that lets go can take 20% off the net pressure.
+the step moves the length by under 5% in 21 of these 24 jobs, and by 6, 6 and 50% in the rest. That last screens
+out on one grid only. The others agree on whether they do, and to 5% on when. On the given grid, a whole cake that lets
+go can take 20% off the net pressure.
+
+**A tip that creeps about a tenth of its length may have a screen-out on one grid only.** That is where
+[the event is taken back](output.md#events), and the tenth was chosen with those 24 jobs in view. It was then tried on
+32 other variants of `slickwater`, `shale`, `hybrid_job` and `tip_sand`, of which 28 agree in the same way. In three,
+the cakes move on by 8 to 11%. The fourth is `elastic`, and stops late, at times that are 20% apart.
 
 **Even rounding can decide when a cake runs away.** With 2.5 times its leak-off, the toe of `slickwater`'s cake is held.
-Lean fluid above it stretches the rest, and a sealed tongue breaks out as the pumping ends. On the given grid it has no
-tongue, does not warn of its growth, and is 162 m long a minute after shut-in. On twice the cells along each axis,
-twelve rates that are 1e-10 apart give 185 to 314 m. On 3 times the cells, three of them give 198 to 230 m; on 4 times,
-the first gives 215 m.
+Lean fluid above it stretches the rest, and a sealed tongue breaks out along a weak layer as the pumping ends. The given
+grid has three rows in that layer and no tongue: it screens out, and is 162 m long a minute after shut-in. On twice the
+cells along each axis, twelve rates that are 1e-10 apart give 185 to 314 m. On 3 times the cells, three of them give
+198 to 230 m; on 4 times, the first gives 215 m.
 
-**A run warns if it gains a tenth of its length after proppant first holds back its tip. That share was chosen with
-these jobs in view.** All 24 warn on the given grid. In the table, so do `slickwater`, `weak_barriers`, `shale`, both
-frac-packs, and `hybrid_job` as `elastic`.
+**A run warns if it gains a tenth of its length or area after proppant first holds back its tip. That share was chosen
+with these jobs in view.** On the given grid all 24 warn, as do the job with the tongue and the four that disagree. In
+the table, so do `slickwater`, `weak_barriers`, `shale`, `field_job`, `hybrid_job` and both frac-packs.
 
 **Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by over 5% in
 12, and by up to 12%. Their banks are then only two or three rows high, and much of the suspended sand would pack to
