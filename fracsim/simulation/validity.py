@@ -68,13 +68,13 @@ def _growth_behind_cakes(history: History, measures: dict[str, float], model: st
     shares = {name: 1 - size / now[name] for name, size in then.items() if size}
     if not (gains := [f"{share:.0%} of its {name}" for name, share in shares.items() if share > _CREPT]):
         return []
-    columns = model == "elastic" and shares["length"] > _CREPT
-    return [
+    said = (
         f"The fracture gained {' and '.join(gains)} after proppant first held back its tip. "
         "Such growth can depend on the grid; fracsim converge shows how much."
-        + " Independent columns can let the tip run too far: use fracture.model: planar."
-        * columns
-    ]
+    )
+    if model == "elastic" and shares["length"] > _CREPT:
+        said += " Independent columns can let the tip run too far: use fracture.model: planar."
+    return [said]
 
 
 def warnings(simulation: Simulation, state: State) -> list[str]:
