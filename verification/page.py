@@ -89,9 +89,14 @@ cells along each axis, twelve rates that are 1e-10 apart give 185 to 314 m. On 3
 with these jobs in view.** On the given grid all 24 warn, as do the job with the tongue and the four that disagree. In
 the table, so do `slickwater`, `weak_barriers`, `shale`, `field_job`, `hybrid_job` and both frac-packs.
 
-**Run a dilute job to closure before you read its propped area.** At shut-in, that of those 24 jobs moves by over 5% in
-12, and by up to 12%. Their banks are then only two or three rows high, and much of the suspended sand would pack to
-about one grain, from which a wall counts as propped.
+**The propped area of a dilute job depends on the rows.** At shut-in, that of those 24 jobs moves by over 5% in 12, and
+by up to 12%. Their banks are then only two or three rows high, and much of the suspended sand would pack to about one
+grain, from which a wall counts as propped.
+
+**Run on to closure, only 2 of the 24 hold to 5% in every figure.** The area moves by more in 19, and by up to 16%; the
+conductivity by up to 19%, and the time of closure by up to 27%. In 17 of the 19 the given grid has the larger area. One
+cause is that [a thick rim counts as its whole row](numerics.md#the-edge-of-the-propped-area). The length moves by 10 to
+81% in six, all longer on the finer grid. In five of those, most of that change comes after shut-in.
 
 """
 
