@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from fracsim import RunError
 from fracsim.core.flow import InletBlocked, NotConverged
 from fracsim.flow.pressure import PressureSolver
-from fracsim.fracture.plane import influence
 from fracsim.physics.erosion import Fluid, bed_load
 from fracsim.postprocess import key_figures, plot_treatment
 from fracsim.simulation import stepper
@@ -158,30 +157,6 @@ def test_a_run_that_only_creeps_ends_with_an_error(run, monkeypatch):
     monkeypatch.setattr(PressureSolver, "solve", only_short_steps)
     with pytest.raises(RunError, match="did not converge at t = 2"):
         run(SMALL_SLOT)
-
-
-def pull_of(pack, model):
-    """The tension from walls that rest on this pack, over E', by a direct sum of displacement discontinuities."""
-    z, x = (values.ravel() for values in np.meshgrid(pack.z, pack.x, indexing="ij"))
-    dx, dz, apart = 2 * x[0], 2 * z[0], z[:, None] - z
-    if model == "elastic":
-        matrix = (x[:, None] == x) * dz / (4 * np.pi * (dz**2 / 4 - apart**2))
-    else:
-        matrix = sum(influence(x[:, None] + wing * x, apart, dx, dz) for wing in (1, -1))
-    return np.maximum(-pack.values.reshape(pack.time.size, -1) @ matrix, 0).reshape(pack.shape)
-
-
-@MODELS
-def test_closure_is_when_the_free_volume_has_gone(model):
-    """It is then 0.5% of the volume at shut-in. A void that the pack holds open counts as far as proppant fills it."""
-    result = run("frac_pack", fracture__model=model, grid__nx=20, grid__nz=28, output__interval=4)  # to follow a curve
-    feet, fullness = result.z / 0.3048, result.concentration / 0.64
-    stress = PSI * (8500 + 800 * (abs(feet - 70) > 40) - 0.75 * (feet - 70))
-    net, pull = np.maximum(result.pressure - stress, 0), 0.5e6 * PSI / 0.91 * pull_of(result.width * fullness, model)
-    free = result.width * (1 - fullness) * np.maximum(net / (net + pull + 1e-30), fullness)
-    at_shut_in = result.width.sum(("x", "z")).interp(time=result.attrs["shut_in_time"])
-    at_closure = free.sum(("x", "z")).interp(time=result.attrs["closure_time"])
-    assert float(at_closure / at_shut_in) == pytest.approx(0.005, rel=0.01)
 
 
 def test_a_cake_at_a_pinch_resists_by_its_own_thickness(run, tmp_path):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, species_sum
 from ..case.pump import Pumped
 from ..core.history import History
 from ..core.mesh import EAST, WEST
@@ -187,16 +187,16 @@ def _watch_tip(simulation: Simulation, before: State, after: State, length: floa
 def _watch_closure(simulation: Simulation, before: State, after: State) -> None:
     """The walls rest on the pack once the free volume has drained, but for the voids that the pack holds open.
 
-    A cell's free volume counts as far as its pressure holds it open, and not the pack, or as far as proppant fills it.
+    A cell's free volume counts as far as its pressure holds it open, and not the pack, or as far as the sand that
+    is still suspended there fills it. A bed or a cake in a part of the cell bears the walls already.
     """
     history, floor, dt = after.history, simulation.floor(before), after.time - before.time
     stress, limit = simulation.model.stress_field(), simulation.materials.packing_limit
-    pull = simulation.model.pull(before, floor)
+    pull, loose = simulation.model.pull(before, floor), np.maximum(species_sum(before.sand.suspended), 0) / limit
 
     def free(state: State) -> Array:
-        fullness = before.solids / (limit * np.maximum(state.width, 1e-300))
-        net = np.maximum(state.pressure - stress, 0)
-        return np.maximum(state.width - floor, 0) * np.maximum(net / (net + pull + 1e-300), fullness)
+        gap, net = np.maximum(state.width - floor, 0), np.maximum(state.pressure - stress, 0)
+        return gap * np.maximum(net / (net + pull + 1e-300), loose / (loose + gap + 1e-300))
 
     was, now, drained = float(free(before).sum()), float(free(after).sum()), _DRAINED * (history.held_at_shut_in or 0)
     history.time_to_drain = now * dt / (was - now) if was > now > drained else None
