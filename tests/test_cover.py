@@ -3,13 +3,15 @@
 import numpy as np
 import pytest
 from helpers import SMALL_FRAC, write_case
+from scipy.integrate import quad
 
 import fracsim
 from fracsim.core.mesh import build_mesh
 from fracsim.simulation.propped import propped_sizes
+from verification.field import job
 
 
-def closed_on(sand, case, wetted=1.0):
+def closed_on(sand, case, wetted=1.0, widest=0.0):
     """The sizes of a fracture whose walls rest on this much of its first proppant, as a width in each cell."""
     grains = list(case.keys.proppants.values())
     pack = sand * (sand >= grains[0].diameter)
@@ -17,7 +19,7 @@ def closed_on(sand, case, wetted=1.0):
     phi = case.keys.physics.suspension.packing_limit * (sand > 0)
     fields |= {"width": sand, "wetted": wetted * np.ones_like(sand), "concentration": phi}
     fields["concentration_by_proppant"] = phi[..., None] * np.eye(len(grains))[0]
-    return propped_sizes(fields, case.keys.grid.length, build_mesh(case.keys), case)
+    return propped_sizes(fields, np.maximum(sand, widest), case.keys.grid.length, build_mesh(case.keys), case)
 
 
 @pytest.mark.parametrize("nz", [4, 8, 20, 40])
@@ -36,6 +38,40 @@ def test_a_rim_of_sand_props_its_own_area_however_high_the_rows(tmp_path, nz, ba
     assert sizes["propped_area"] == pytest.approx(case.wings * grid.length * grid.height * (bank + rim * seen))
     if nz > 11:
         assert sizes["mean_conductivity"] == pytest.approx(bridging)
+
+
+@pytest.mark.parametrize("nz", [4, 8, 20, 40])
+@pytest.mark.parametrize("grains", [10, 30])
+def test_a_rim_that_packed_between_wide_walls_props_its_own_wedge(tmp_path, nz, grains):
+    """It lies above a bank, and is half as high as the finest row. Over that the walls opened from 3.5 `grains`.
+
+    The square of their width goes on rising evenly, and each row had the width at its centre.
+    """
+    case = fracsim.load_case(write_case(tmp_path, SMALL_FRAC), {"grid.nz": nz})
+    grid, grain, rim = case.keys.grid, case.keys.proppants["sand"].diameter, 0.5 / 40
+
+    def walls(distance):
+        return grain * np.sqrt(3.5**2 + (grains**2 - 3.5**2) * distance / rim)
+
+    sand, widest = np.zeros((2, grid.nx, nz))
+    sand[:, : nz // 4] = 3.5 * grain
+    sand[:, nz // 2], widest[:, nz // 2] = nz * quad(walls, 0, rim)[0], walls(0.5 / nz)
+    area = closed_on(sand, case, widest=widest)["propped_area"] / (case.wings * grid.length * grid.height)
+    assert area - 0.25 == pytest.approx(rim)
+
+
+def test_a_run_s_rim_keeps_its_area_as_the_walls_close():
+    """A held cake lies along the top, with clear water below it. It would be a few grains thick across its whole row.
+
+    Its wedge is as high as its sand would be between walls that are at least half as wide as its row was.
+    """
+    changes = {"rock__leakoff": "0.0012 ft/min^0.5", "fluids__slickwater__viscosity": "5 cP"}
+    result = job("slickwater", fracture__model="planar", **changes)
+    pack, cell = result.propped_width[-1], 2 * 4 * float(result.x[0] * result.z[0])
+    bank, rim = pack.where(pack.z < 82, 0), pack.where(pack.z > 82, 0)
+    assert rim.max() > 3.5 * 3e-4
+    most = (bank > 0).sum() + (2 * rim / result.width.max("time")).sum()
+    assert result.propped_area[-1] < cell * most
 
 
 @pytest.mark.parametrize("filled", [1, 0.4])

@@ -90,6 +90,7 @@ class State:
     time: float
     step: float  # the length to try next; 0 before the first
     width: Array
+    widest: Array  # the greatest width that each node has had
     fluids: Array  # [node, fluid]
     sand: Sand
     sealed: Array  # [row]: whether proppant has sealed its inlet

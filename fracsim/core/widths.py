@@ -12,6 +12,7 @@ WET = 1e-7  # m. A cell that is narrower than this is shut.
 FRONT = 0.5  # how far a cell at the front is broken, or wetted
 WITHIN = 0.7  # a cell that is wetted further has been open. One that a crack has only entered is wetted less.
 Tapers = tuple[float, float]  # the cells over which the width of the last one falls to a front, along x and z
+HALF_CELL = 0.5  # the taper of a front that the cells resolve: a cell's width is that at its centre
 
 # A cell in a pass of Newton's method. Amounts are per area, and over the step.
 RESPONSE = np.dtype(

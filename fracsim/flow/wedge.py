@@ -9,7 +9,7 @@ given its length L and the cell's own width. Behind a planar front, `thincake` t
 
 import numpy as np
 
-from ..arrays import Array, Record
+from ..arrays import Array, Record, Values
 from ..core.mesh import Mesh, beyond
 from ..core.widths import Tapers
 from ..jit import inner, kernel
@@ -32,12 +32,14 @@ def wedge_width(distance: float, narrowest: float, taper: float) -> float:
     return np.sqrt(min(narrowest**2 + (1 - narrowest**2) * distance / taper, 1.0))
 
 
-@inner
-def wedged_length(share: float, narrowest: float, taper: float) -> float:
+def wedged_length(share: Values, narrowest: Values, taper: float) -> Values:
     """The length of a pack that fills this share of its cell, in cells: the inverse of `wedge_width`'s integral."""
     slope = (1 - narrowest**2) / taper
-    within = min(share, (1 - narrowest**3) / (1.5 * slope))
+    within = np.minimum(share, (1 - narrowest**3) / (1.5 * slope))
     return (np.cbrt(narrowest**3 + 1.5 * slope * within) ** 2 - narrowest**2) / slope + share - within
+
+
+_wedged_length = inner(wedged_length)
 
 
 @kernel
@@ -50,4 +52,4 @@ def wedge_packs(cells: Array, tapers: Tapers, bridging: float, mesh: Mesh) -> No
             if cell.plug[way] > 0 and other < cells.size and mesh.real[other]:
                 narrowest = narrow_end(cell, cells[other], bridging * cell.diameter)
                 if narrowest < PARALLEL:
-                    cell.plug[way] = wedged_length(cell.plug[way], narrowest, tapers[way % 2])
+                    cell.plug[way] = _wedged_length(cell.plug[way], narrowest, tapers[way % 2])

@@ -11,8 +11,9 @@ from scipy import fft
 
 from ..arrays import Array, Values
 from ..core.state import State
+from ..core.widths import HALF_CELL
 from . import front
-from .rock import HALF_CELL, Live, Rock
+from .rock import Live, Rock
 
 
 def influence(x: Values, z: Values, dx: float, dz: float) -> Values:

@@ -17,7 +17,6 @@ _OVERSTATED = 0.25  # of a row: what such cells add to each end of a crack
 _WIDENING = 4 / 3  # the share by which its last cell is wider for the same K, for each row that it acts longer
 _ROUNDED = 1 / 3  # over the count of its rows: the share by which that cell is narrower than in a crack without end
 _PASSES = 6  # of Newton's method
-HALF_CELL = 0.5  # the taper of a front that the cells resolve: a cell's width is that at its centre
 
 
 @inner

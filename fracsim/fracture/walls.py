@@ -7,10 +7,10 @@ import numpy as np
 from ..arrays import Array
 from ..core.flow import Flow, Injection
 from ..core.state import Footprint, State, columns_crossed
-from ..core.widths import WET, Front, Tapers
+from ..core.widths import HALF_CELL, WET, Front, Tapers
 from ..physics.tip import TipRock, apparent_toughness
 from . import contact, front
-from .rock import HALF_CELL, Elasticity, Live, Rock
+from .rock import Elasticity, Live, Rock
 
 FIRST_OPENING = 0.3  # of the seed width, in the step that opens the fracture
 _SOFTENING = 0.15  # the cohesion's slope, in E' over the cell's size across the front. Steeper, it favours the axes.

@@ -97,7 +97,8 @@ def _state(numbers: dict[str, Any], arrays: dict[str, Array]) -> State:
         named = {name.removeprefix(prefix): arrays.pop(name) for name in list(arrays) if name.startswith(prefix)}
         return {name: value if value.ndim else value.item() for name, value in named.items()}
 
-    arrays.setdefault("footprint.entered", np.zeros(arrays["width"].size))  # not every checkpoint has it
+    arrays.setdefault("footprint.entered", np.zeros(arrays["width"].size))  # not every checkpoint has these
+    arrays.setdefault("widest", arrays["width"])
     parts: dict[str, Any] = {  # a note that is no longer kept is dropped
         "history": History(**{name: value for name, value in numbers["history"].items() if hasattr(History, name)}),
         "sand": Sand(**part("sand.")),

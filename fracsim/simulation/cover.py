@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..core.widths import WITHIN
+from ..core.flow import CLEAN
+from ..core.widths import HALF_CELL, WITHIN
+from ..flow.wedge import PARALLEL, wedged_length
 
 _STEEPENING = 2.0  # the most that a cloud's slope grows from one cell to the next. A steeper rise is a bed's.
 
@@ -20,6 +22,7 @@ class Cells(NamedTuple):
     pack: Array  # the propped width: 0 in a bare cell
     layers: Array  # the count of grains that its proppant would pack to, in a bare cell too
     bridging: Array  # the width at which those grains bridge; 0 unless the walls are sure to narrow to it
+    rim: Array  # the mean width of its proppant, if that is a rim: see `rim_widths`
     width: Array
     wetted: Array
 
@@ -41,6 +44,17 @@ class _Ends(NamedTuple):
     cloud: Array  # and if it is a cloud's
     sudden: Array  # how far it is a bed's: the share of the fall between the two cells that a cloud does not explain
     outside: Array  # the grains just outside it, over the cell's own
+
+
+def rim_widths(sand: Array, bridging: Array, widest: Array) -> Array:
+    """The mean width of each cell's `sand` as a rim: a wedge, which begins where its grains bridge.
+
+    It packed between the walls at their `widest`, and stays that thick as the rest of its cell closes.
+    """
+    found = bridging.copy()
+    at = (sand > CLEAN * widest) & (bridging > 0) & (bridging < PARALLEL * widest)
+    found[at] = sand[at] / wedged_length(sand[at] / widest[at], bridging[at] / widest[at], HALF_CELL)
+    return found
 
 
 def _beside(field: Array) -> Array:
@@ -89,9 +103,9 @@ def _ends(cells: Cells, downward: bool) -> _Ends:
 def _shares(cells: Cells, upward: bool) -> tuple[Array, Array, Array, Array]:
     """Along the first axis: a pack's reach in its cell, its cover of that and of a bare one, and the sand outside it.
 
-    The first two differ for a rim: a pack one cell across. It is a cake, and lies where its grains bridge.
+    The first two differ for a rim: a pack one cell across. It is a cake, and fills only a part of that cell.
     """
-    pack, bridging = cells.pack, cells.bridging
+    pack = cells.pack
     cloud, bed, sudden, outside = 1.0 * (pack > 0), np.ones_like(pack), np.zeros_like(pack), np.zeros_like(pack)
     for step in (1, -1):
         ends = _ends(Cells(*(field[::step] for field in cells)), upward and step < 0)
@@ -101,7 +115,7 @@ def _shares(cells: Cells, upward: bool) -> tuple[Array, Array, Array, Array]:
         np.maximum.at(outside[::step], ends.at, ends.outside)
     reach = np.clip(cloud, 0, 1)
     covered, at = reach.copy(), sudden > 0
-    rim = np.where(_beside(pack)[at] > 0, 1, pack[at] / np.maximum(bridging[at], pack[at]))
+    rim = np.where(_beside(pack)[at] > 0, 1, pack[at] / np.maximum(cells.rim[at], pack[at]))
     for shares, sharp in ((reach, bed[at]), (covered, np.minimum(bed[at], rim))):
         shares[at] += sudden[at] * np.maximum(sharp - shares[at], 0)
     return np.minimum(reach, cells.wetted), np.minimum(covered, cells.wetted), np.maximum(cloud - 1, 0), outside
@@ -114,10 +128,10 @@ def cover(cells: Cells) -> Cover:
     return Cover(reach + ahead, up + above, area, 1 + (area - 1) * np.maximum(beyond, over))
 
 
-def thin_rim_shares(sand: Array, bridging: Array) -> Array:
-    """The share of each cell that a rim covers, if its cell is so large that it would spread to less than one grain.
+def thin_rim_shares(sand: Array, width: Array) -> Array:
+    """The share of each cell that a rim of this `width` covers, if it would spread to less than one grain there.
 
     The rim is the `sand`, as the width that it would pack to, that a cell holds beyond the two on either side of it.
     """
     rim = np.maximum(sand - np.minimum(_beside(sand), _beside(sand.T).T), 0)
-    return np.divide(rim, bridging, out=np.zeros_like(rim), where=bridging > sand)
+    return np.divide(rim, width, out=np.zeros_like(rim), where=width > sand)

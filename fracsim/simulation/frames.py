@@ -112,7 +112,7 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
 def _sizes(simulation: Simulation, state: State, fields: Frame) -> Frame:
     mesh, wings, created = simulation.mesh, simulation.case.wings, simulation.extent(state)
     sizes = created | {"created_area": wings * created["created_area"]}
-    sizes |= propped_sizes(fields, created["half_length"], mesh, simulation.case)
+    sizes |= propped_sizes(fields, mesh.cells(state.widest), created["half_length"], mesh, simulation.case)
     return sizes if simulation.elastic else sizes | {"width_factor": state.footprint.factor}
 
 
@@ -206,7 +206,7 @@ def frame(simulation: Simulation, state: State) -> Frame:
 def completed(simulation: Simulation, old: Frame) -> Frame:
     """A frame of an earlier release, with the series that it lacks."""
     fields = {name: values.T for name, values in old.items() if np.ndim(values) >= 2}
-    sizes = propped_sizes(fields, float(old["half_length"]), simulation.mesh, simulation.case)
+    sizes = propped_sizes(fields, fields["width"], float(old["half_length"]), simulation.mesh, simulation.case)
     if measured := simulation.case.measured:
         sizes["measured_pressure"] = float(np.interp(old["time"], measured.time, measured.pressure))
     return sizes | old

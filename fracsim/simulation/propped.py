@@ -9,7 +9,7 @@ from ..case.schema import Keys, Proppant
 from ..core.mesh import EAST, Mesh
 from ..physics.bridging import bridging_width
 from ..physics.drag import pack_permeability
-from .cover import Cells, cover, thin_rim_shares
+from .cover import Cells, cover, rim_widths, thin_rim_shares
 
 
 def _grains(fields: dict[str, Array], keys: Keys) -> tuple[Array, Array, Array]:
@@ -34,15 +34,21 @@ def _joined_to_inlets(conducts: Array, mesh: Mesh) -> Array:
     return conducts & np.isin(labels, labels[0, mesh.span[mesh.well, EAST] > 0])
 
 
-def propped_sizes(fields: dict[str, Array], half_length: float, mesh: Mesh, case: Case) -> dict[str, float]:
-    """The time series of what is propped and what is connected, from a frame's fields as [column, row]."""
+def propped_sizes(
+    fields: dict[str, Array], widest: Array, half_length: float, mesh: Mesh, case: Case
+) -> dict[str, float]:
+    """The time series of what is propped and what is connected.
+
+    A frame's fields, and the `widest` that its cells have been, are [column, row].
+    """
     pack, conductivity = fields["propped_width"], fields["conductivity"]
     sand, layers, bridging = _grains(fields, case.keys)
-    covered = cover(Cells(pack, layers, bridging, fields["width"], fields["wetted"]))
+    rim = rim_widths(sand, bridging, widest)
+    covered = cover(Cells(pack, layers, bridging, rim, fields["width"], fields["wetted"]))
     columns = np.arange(mesh.nx)[:, None]
     reach = mesh.dx * (columns + covered.along)
     within = columns <= np.flatnonzero(pack.any(axis=1)).max(initial=-1)  # the propped length
-    thin_rims = np.minimum(thin_rim_shares(sand, bridging), fields["wetted"]).sum(where=within & (pack == 0))
+    thin_rims = np.minimum(thin_rim_shares(sand, rim), fields["wetted"]).sum(where=within & (pack == 0))
 
     def over(cells: Array, more: float = 0.0) -> tuple[float, float, float, float]:
         count, weights = covered.area[cells].sum() + more, covered.sand[cells]
