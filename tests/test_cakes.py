@@ -21,7 +21,7 @@ def scan(first, *more):
 @pytest.mark.parametrize(("narrowest", "taper"), [(0.1, 0.5), (0.8, 0.5), (0.2, 4.0)])
 def test_a_wedge_holds_the_sand_that_its_length_says(length, narrowest, taper):
     held = quad(lambda x: np.sqrt(np.interp(x, [0, taper], [narrowest**2, 1])), 0, length, points=[min(taper, length)])
-    assert wedged_length.py_func(held[0], narrowest, taper) == pytest.approx(length, rel=1e-7)
+    assert wedged_length(held[0], narrowest, taper) == pytest.approx(length, rel=1e-7)
 
 
 def test_neither_the_size_nor_the_shape_of_the_cells_moves_the_creep_of_a_planar_tip():
