@@ -33,6 +33,15 @@ def test_a_bed_sinks_into_the_room_below_unless_it_lies_on_a_cake(cake, sunk):
     assert sand.suspended.sum() == pytest.approx(sunk * sub.capacity[node])
 
 
+def test_a_bed_that_sinks_onto_a_cake_stays_a_bed():
+    """The cell below that cake has room."""
+    simulation, sand, sub, node = clear_column(1)
+    sand.settled[node] = bed = 0.3 * sub.capacity[node]
+    sand.cakes[node - 1, SOUTH] = sub.caked[node - 1] = 0.5 * sub.capacity[node - 1]
+    deposit(sand, sub, simulation.materials, simulation.mesh)
+    assert sand.settled[node - 1, 0] == pytest.approx(bed)
+
+
 @pytest.mark.parametrize("taken_by", ["drive", "idle_drive", "damping"])
 @pytest.mark.parametrize(("behind", "stays"), [(4e6, True), (4e5, False)])
 def test_a_cake_stays_while_any_pressure_that_feeds_its_cell_is_above_that_ahead(behind, stays, taken_by):
@@ -160,3 +169,16 @@ def test_the_first_layer_of_grains_seals_an_inlet_if_the_clear_ones_conduct_more
     mesh.cells(state.sand.cakes)[0, :, WEST, 0] = screened * 1.1 * grain / mesh.dx * PACKED * mesh.cells(state.width)[0]
     rows = simulation.boundaries.sealed_inlets(sub.cells, state, Injection(1.0, 1e-3, 0.0, True, 1.0))
     assert (rows == screened & sealed).all()
+
+
+def test_a_full_cell_does_not_slide_along_the_foot_of_a_bank():
+    """It leans on a step in a level floor. That side stands for a fifth of its height. The pack is one row deep."""
+    simulation, sand, sub, node = clear_column(4)
+    mesh, screens = simulation.mesh, np.zeros(1, SCREEN)
+    screens["node"] = giver = node - 2 * mesh.stride
+    floor = np.arange(sub.capacity.size) % mesh.stride - giver % mesh.stride
+    sub.capacity[:] *= np.clip(floor + 1, 0, 2)
+    sub.cells["fluidity"], sub.slurry[:], sub.passage[:, 0] = 1, 0, floor >= 0
+    sand.cakes[giver, EAST] = sub.caked[giver] = sub.capacity[giver]
+    push(screens, sand, sub, simulation.materials, mesh)
+    assert 1 - sand.cakes[giver].sum() / sub.capacity[giver] == pytest.approx(0.2 * mesh.dz / mesh.dx)

@@ -27,15 +27,19 @@ def _stops(sand: Sand, sub: Substep, node: int, k: int) -> bool:
 
 
 @inner
-def _sink(sand: Sand, sub: Substep, node: int) -> None:
-    """Let a bed sink into any room below it."""
+def _sink(sand: Sand, sub: Substep, node: int, materials: Materials, mesh: Mesh) -> None:
+    """Let a bed sink into any room below it.
+
+    It stays a bed if a cake bears it there. As a dense slurry it would be slow to pack, and leave a pit in the bank.
+    """
     below = node - 1
+    on_a_cake = seals(sand, sub, below, SOUTH, materials, mesh)
     share = min(max(room(sand, sub, below), 0.0) / total(sand.settled, node), 1.0)
     for k in range(sand.settled.shape[1] if share > 0 else 0):
         if sub.passage[below, k] >= ADMITS:
             amount = share * sand.settled[node, k]
             sand.settled[node, k] -= amount
-            (sand.settled if _stops(sand, sub, below - 1, k) else sand.suspended)[below, k] += amount
+            (sand.settled if on_a_cake or _stops(sand, sub, below - 1, k) else sand.suspended)[below, k] += amount
             sub.crossed[below, NORTH] -= amount
 
 
@@ -121,4 +125,4 @@ def deposit(sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
                 _settle_onto(sand, sub, node, laid, materials, mesh.dz)
                 break
         if total(sand.settled, node) > 0 and not seals(sand, sub, node, SOUTH, materials, mesh):
-            _sink(sand, sub, node)
+            _sink(sand, sub, node, materials, mesh)

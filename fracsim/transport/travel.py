@@ -121,6 +121,22 @@ def _add_feeds(feeding: Array, screens: Array, sub: Substep, materials: Material
 
 
 @inner
+def _most_carried(sand: Sand, sub: Substep, node: int, way: int, mesh: Mesh) -> float:
+    """The most of a free cake that goes at once: from the side of a step in the stair, that side's part of a cell.
+
+    All of a full cell may lean there, since the filtrate finds a way. But the front moves out across its other face.
+    A whole cell that slid along under a bank would leave a pit in the top of that, and a heap beside it.
+    """
+    if not is_solid(sand, sub, node):
+        return np.inf
+    left, right = (way + 1) % 4, (way + 3) % 4
+    front = left if facing(sub.capacity, node, left, mesh) > facing(sub.capacity, node, right, mesh) else right
+    if facing(sub.capacity, node, way, mesh) >= facing(sub.capacity, node, front, mesh):
+        return np.inf
+    return sub.capacity[node] * line_length(sub, node, way, mesh) / line_length(sub, node, front, mesh)
+
+
+@inner
 def _move_on(
     sand: Sand, sub: Substep, node: int, way: int, feeding: Array, pumping: bool, materials: Materials, mesh: Mesh
 ) -> float:
@@ -150,7 +166,8 @@ def _move_on(
     if held <= trace:
         return 0.0
     if is_free(sand, sub, node, way, materials, mesh):
-        amount, travelled = held, min(held, space) * (not inlet)
+        amount = held if inlet else min(held, _most_carried(sand, sub, node, way, mesh))
+        travelled = min(amount, space) * (not inlet)
     elif admits(sub, target, cake) and (makes_good or (inlet and not packed)):
         amount = min(flowing, held)
     amount = min(amount, space)
