@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint lowest verification grids scans random figures benchmark
+.PHONY: demo test lint lowest verification grids ordinary scans random figures benchmark
 
 demo: .venv/fracsim
 	$(BIN)/fracsim examples frac_pack -o out --overwrite
@@ -27,8 +27,8 @@ lowest:
 verification: .venv/fracsim
 	$(BIN)/python -m verification
 
-grids: .venv/fracsim
-	$(BIN)/python -m verification grids
+grids ordinary: .venv/fracsim
+	$(BIN)/python -m verification $@
 
 scans: .venv/test
 	$(BIN)/python -m pytest -n 2 --quiet -m scan

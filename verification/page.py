@@ -1,4 +1,4 @@
-"""Write docs/verification.md and its pictures. With the argument `grids`, write only its table of finer grids."""
+"""Write docs/verification.md and its pictures. With `grids` or `ordinary`, write only that section."""
 
 import inspect
 import multiprocessing
@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from matplotlib.figure import Figure
 
-from . import banks, chun_trials, closures, convergence, elastic, field, grids, planar, ring, slot, straight
+from . import banks, chun_trials, closures, convergence, elastic, field, grids, ordinary, planar, ring, slot, straight
 from .common import ROOT
 
 PAGE = ROOT / "docs/verification.md"
@@ -99,6 +99,10 @@ cause is that [a thick rim counts as its whole row](numerics.md#the-edge-of-the-
 81% in six, all longer on the finer grid. In five of those, most of that change comes after shut-in.
 
 """
+ORDINARY = """\
+## Ordinary jobs
+
+"""
 
 
 def table(measures):
@@ -133,14 +137,22 @@ def section(comparison):
     return _summary_row(title, measures), text
 
 
-def main(arguments):
-    comparisons, heading, finer = PAGE.read_text("utf-8").partition(GRIDS.partition("\n")[0])
-    if arguments == ["grids"]:
-        PAGE.write_text(f"{comparisons}{GRIDS}{grids.table()}\n", "utf-8")
-        return
+def _comparisons():
     with ProcessPoolExecutor(os.cpu_count(), multiprocessing.get_context("spawn")) as pool:
         sections = list(pool.map(section, COMPARISONS))
     summary = ["| comparison | limits met | the nearest to its limit | value | limit |", "| --- " * 5 + "|"]
     summary += [row for row, _ in sections if row]
     head = "\n".join([INTRODUCTION, *summary, "", FINER, ""])
-    PAGE.write_text("\n".join([head, *(text for _, text in sections), heading + finer]), "utf-8")
+    return "\n".join([head, *(text for _, text in sections), ""])
+
+
+def main(arguments):
+    parts = re.split("^(?=## (?:Finer grids|Ordinary jobs)$)", PAGE.read_text("utf-8"), flags=re.MULTILINE)
+    match arguments:
+        case ["grids"]:
+            parts[1] = f"{GRIDS}{grids.table()}\n\n"
+        case ["ordinary"]:
+            parts[2] = f"{ORDINARY}{ordinary.table()}\n"
+        case _:
+            parts[0] = _comparisons()
+    PAGE.write_text("".join(parts), "utf-8")

@@ -253,5 +253,6 @@ def closing_attributes(simulation: Simulation, state: State, cautions: list[str]
     with suppress(RunError):  # a run that failed on its last frame has said so
         last = frame(simulation, state)
         found |= production.figures(simulation.case.keys, last)
+        warnings += validity.bank_warnings(simulation, last)
         warnings += production.warnings(simulation.case.keys, last)
     return found | {"warnings": plain_text("\n".join(warnings))}

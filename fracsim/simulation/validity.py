@@ -1,5 +1,7 @@
 """Keep count of how much of a job lies outside the range of the model, and say so."""
 
+from typing import Any
+
 import numpy as np
 
 from ..case.advice import size_cautions
@@ -18,6 +20,7 @@ from .step import Simulation
 _SHARE = 0.1  # of the volume pumped. Every elastic fracture starts out short and thin.
 _WEAKER = 0.3  # of the peak net pressure: a fall of stress beyond a barrier that upsets independent columns
 _CREPT = 0.1  # of the length or area. The jobs of the verification that gain less behind a cake hold on a finer grid.
+_THIN_BANK = 4  # rows. A bank's height can be out by a fifth of a row, which is 5% of so many.
 
 
 def tally(simulation: Simulation, state: State, pumped: Pumped, dt: float, length: float) -> None:
@@ -75,6 +78,18 @@ def _growth_behind_cakes(history: History, measures: dict[str, float], model: st
     if model == "elastic" and shares["length"] > _CREPT:
         said += " Independent columns can let the tip run too far: use fracture.model: planar."
     return [said]
+
+
+def bank_warnings(simulation: Simulation, last: dict[str, Any]) -> list[str]:
+    """From the last frame of a growing fracture, whose floor moves by whole rows. That of given widths does not."""
+    mesh, length = simulation.mesh, last["propped_length"]
+    height = last["propped_area"] / (simulation.case.wings * length) if length else 0.0
+    if not (simulation.elastic and height < min(_THIN_BANK * mesh.dz, last["fracture_height"] / 2, length)):
+        return []
+    return [
+        f"The proppant lies in a bank that is only {height / mesh.dz:.1f} rows high on average, so its area and "
+        "conductivity can depend on the grid. Raise grid.nz, or let fracsim converge show how much."
+    ]
 
 
 def warnings(simulation: Simulation, state: State) -> list[str]:
