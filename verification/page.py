@@ -29,7 +29,9 @@ INTRODUCTION = """\
 and also that every species balances to 1e-8 and stays within its bounds in each shipped case and in 300 random ones.
 In the pictures, lines are the reference and dots are fracsim, unless a legend says otherwise.
 """
-FINER = "[Finer grids](#finer-grids), at the end, shows how far each job's answers move with the cells. Two miss."
+FINER = """\
+[Finer grids](#finer-grids) shows how far each job's answers move with the cells. One misses. Most
+[ordinary jobs](#ordinary-jobs), drawn at random, miss in some figure."""
 GRIDS = """\
 ## Finer grids
 
@@ -45,62 +47,57 @@ them. `elastic` is left out for the frac-packs, the shale and the field job, whi
 **The step of given widths was chosen with `prescribed_growth` in view.** At 10% of the volume in the place of 4%, its
 peak moves by 6.8%. **The memory of a young front's speed was chosen with `layer_stress` in view, the rows of a chosen
 grid with `shale`, and the rules by which proppant seals an inlet with `jobs/frac_pack`. The rules that place the edge
-of the propped area within a cell were worked out on `slickwater`, and the measure of a seal's thickness on
-`jobs/frac_pack` and a circle.**
+of the propped area within a cell were worked out on `slickwater` and its variants, and the measure of a seal's
+thickness on `jobs/frac_pack` and a circle.**
 
-Both jobs that miss are `elastic`, and warn that its columns do not suit them: `weak_barriers` runs away in height, and
-`slickwater` passes a barrier into weaker rock.
+The job that misses is `weak_barriers` as `elastic`. It runs away in height, and warns that columns do not suit it.
 
 **Some jobs pass by little, and their error is larger than the change in the table.**
 
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows damp that, most of all after shut-in, when no sand makes it good. As
-  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 336, 347, 347, 357 and 367 m. Half the
+  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 336, 347, 347, 357 and 369 m. Half the
   cells are too few to show the trend: it then ends at 366 m. Its cake moves by whole cells, so its figures scatter.
-  Of four toughnesses within 4% of its own, one misses, by 6.7% in the propped length.
-- **As `elastic` it is too long on both grids:** 413 and 409 m, against 375 m on 3 times the cells. Independent columns
-  do not hold a narrow nose back. Of eight other toughnesses within 8% of its own, one misses too, by 5.4% in the
-  conductivity.
+  Of four toughnesses within 4% of its own, one misses, by 5.0% in length and 6.7% in propped length.
+- **As `elastic` it is too long on both grids:** 413 and 411 m, against 372 m on 3 times the cells. Independent columns
+  do not hold a narrow nose back. It warns that it passes a barrier into weaker rock.
 - `jobs/frac_pack` screens out within 13 columns, so one of them is 8% of its propped length. On 1, 1.5, 2, 3 and 4
   times the cells it props 190, 194, 196, 199 and 201 m². With the toughness changed by 2 or 4%, each of the four runs
   misses in one figure, by 5.4 to 8.8%.
 - `shale` creeps as `slickwater` does. On 40, 70, 100, 140 and 210 rows, with columns in proportion, it ends at 258,
-  268, 275, 280 and 284 m, and on 40 it has a screen-out.
+  268, 275, 280 and 285 m, and on 40 it has a screen-out.
 - The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
-**Jobs whose cake is nearly thick enough to be held can move more than these.** `slickwater` was run to shut-in as
-`planar`, with 1, 2, 3 and 4 times its leak-off, 1.5, 2.5 and 5 cP, and 1,000 and 2,000 psi·√in. Halving the cells and
-the step moves the length by under 5% in 21 of these 24 jobs, and by 6, 6 and 50% in the rest. That last screens
-out on one grid only. The others agree on whether they do, and to 5% on when. On the given grid, a whole cake that lets
-go can take 20% off the net pressure.
+**A cake that gets no more sand can break out.** Its nose is stretched as it advances, so it passes more fluid, and
+advances faster. Coarse cells draw that nose flat, and miss this. Take `slickwater` as `planar`, with twice its
+leak-off, 1.5 cP and 2,000 psi·√in. On 1, 1.5, 2, 2.5 and 3 times the cells along each axis, it is 224 to 242 m long at
+shut-in. It ends at 233, 275, 422, 364 and 393 m.
+
+**Even rounding then moves the length.** With 2.5 times its leak-off and no other change, the toe of `slickwater`'s cake
+is held, and a tongue breaks out above it along a weak layer. The given grid has three rows in that layer and no tongue:
+it screens out, and is 162 m long a minute after shut-in. On twice the cells along each axis, twelve rates that are
+1e-10 apart give 301 to 319 m.
 
 **A tip that creeps about a tenth of its length may have a screen-out on one grid only.** That is where
-[the event is taken back](output.md#events), and the tenth was chosen with those 24 jobs in view. It was then tried on
-32 other variants of `slickwater`, `shale`, `hybrid_job` and `tip_sand`, of which 28 agree in the same way. In three,
-the cakes move on by 8 to 11%. The fourth is `elastic`, and stops late, at times that are 20% apart.
-
-**Even rounding can decide when a cake runs away.** With 2.5 times its leak-off, the toe of `slickwater`'s cake is held.
-Lean fluid above it stretches the rest, and a sealed tongue breaks out along a weak layer as the pumping ends. The given
-grid has three rows in that layer and no tongue: it screens out, and is 162 m long a minute after shut-in. On twice the
-cells along each axis, twelve rates that are 1e-10 apart give 185 to 314 m. On 3 times the cells, three of them give
-198 to 230 m; on 4 times, the first gives 215 m.
-
-**A run warns if it gains a tenth of its length or area after proppant first holds back its tip. That share was chosen
-with these jobs in view.** On the given grid all 24 warn, as do the job with the tongue and the four that disagree. In
-the table, so do `slickwater`, `weak_barriers`, `shale`, `field_job`, `hybrid_job` and both frac-packs.
-
-**The propped area of a dilute job depends on the rows.** At shut-in, that of those 24 jobs moves by over 5% in 12, and
-by up to 12%. Their banks are then only two or three rows high, and much of the suspended sand would pack to about one
-grain, from which a wall counts as propped.
-
-**Run on to closure, only 2 of the 24 hold to 5% in every figure.** The area moves by more in 19, and by up to 16%; the
-conductivity by up to 19%, and the time of closure by up to 27%. In 17 of the 19 the given grid has the larger area. One
-cause is that [a thick rim counts as its whole row](numerics.md#the-edge-of-the-propped-area). The length moves by 10 to
-81% in six, all longer on the finer grid. In five of those, most of that change comes after shut-in.
+[the event is taken back](output.md#events). A run warns if it gains a tenth of its length or area after proppant first
+holds back its tip. **Both tenths were chosen with variants of `slickwater` in view.** In the table, `slickwater`,
+`weak_barriers`, `shale`, `field_job`, `hybrid_job` and both frac-packs give that warning.
 
 """
 ORDINARY = """\
 ## Ordinary jobs
+
+`make ordinary` writes this section. Its `planar` jobs are drawn at random, as `verification/ordinary.py` lists: a zone
+of 60 to 200 ft between barriers, 1.5 to 300 cP, 100 to 16/30 mesh, and a pad of 10 to 40%. Each is run to closure on
+the [grid that is chosen for it](case-file.md#a-chosen-grid), and with those cells and the step halved. The table has
+the changes in %. An event that only one grid has counts as a miss, and has no size.
+
+The large changes have three causes. More rows help with each, and more columns or shorter steps seldom do.
+
+- A tip creeps or [breaks out](#finer-grids) behind its cake. It is then longer on the finer grid, and closes sooner.
+- A bank is under four rows high. A run warns of that. **The four, and the rules by which a bank sinks into a barrier,
+  were chosen with the first 45 of these jobs in view.**
+- The closing walls catch the last suspended sand in a layer of a few grains, whose top the rows smear.
 
 """
 
