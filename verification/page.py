@@ -92,7 +92,7 @@ of 60 to 200 ft between barriers, 1.5 to 300 cP, 100 to 16/30 mesh, and a pad of
 the [grid that is chosen for it](case-file.md#a-chosen-grid), and with those cells and the step halved. The table has
 the changes in %. An event that only one grid has counts as a miss, and has no size.
 
-The large changes have three causes. More rows help with each, and more columns or shorter steps seldom do.
+Three causes of large changes are known. The rows usually matter more than the columns or the step.
 
 - A tip creeps or [breaks out](#finer-grids) behind its cake. It is then longer on the finer grid, and closes sooner.
 - A bank is under four rows high. A run warns of that. **The four, and the rules by which a bank sinks into a barrier,
