@@ -99,8 +99,12 @@ Three causes of large changes are known. The rows usually matter more than the c
   were chosen with the first 45 of these jobs in view.**
 - The closing walls catch the last suspended sand in a layer of a few grains, whose top the rows smear.
 
-Two of the jobs show a pattern that is not to be trusted. On the finer grid, the inner face of job 29's upper rim grows
-teeth as it rises. In job 34, a step of one row in the bank's floor grows to one of two or three in its top.
+At least two jobs show a pattern that is not to be trusted. On the finer grid, the inner face of job 29's upper rim
+grows teeth as it rises. In job 34, a step of one row in the bank's floor grows to one of two or three in its top.
+
+These figures are after closure. Before it, much of a dilute job's suspended sand would pack to about one grain, from
+which a wall counts as propped, so its area depends on the rows for that reason too. On coarse cells, a whole cake that
+lets go can also take a sudden step off the net pressure.
 
 """
 
