@@ -52,6 +52,15 @@ def test_fluxes_are_the_integrals_that_define_them(state, method, limit):
     assert list(flux_functions(*state, method)) == pytest.approx(by_the_paper_s_definitions(*state), rel=limit)
 
 
+@pytest.mark.parametrize("method", ["table", "fit"])
+@pytest.mark.parametrize("n", [1, 0.5])
+def test_past_the_last_g_grains_cease_to_outrun_their_slurry(n, method):
+    """At G = 20 they are up to a fifth faster than it."""
+    phi, gravity, angle = np.meshgrid([0.01, 0.05, 0.2, 0.4], [50, 200, 1000], [0.8, 1.6, 3.1])
+    found, exact = (flux_functions(phi, gravity, angle, n, 0, way) for way in (method, "direct"))
+    assert found.q1p / found.q1s == pytest.approx(exact.q1p / exact.q1s, rel=0.03)
+
+
 @pytest.mark.parametrize("n", [1, 0.5])
 @pytest.mark.parametrize(
     "fitted",
@@ -77,7 +86,8 @@ def test_without_gravity_slurry_jams_just_short_of_packing():
 @pytest.mark.parametrize(("method", "last"), [("table", 20), ("fit", 2)])
 def test_past_the_last_gravity_number_the_product_is_held(method, last):
     at, past = (flux_functions(0.3, gravity, 2.0, method=method) for gravity in (last, 10 * last))
-    assert (past.q1s, 10 * past.q2s, past.q1p, 10 * past.q2p) == pytest.approx(tuple(at))
+    slumps = [q.q2p - q.q1p * q.q2s / q.q1s for q in (at, past)]  # what is left of Q2p when the slurry stands still
+    assert (past.q1s, 10 * past.q2s, 10 * slumps[1]) == pytest.approx((at.q1s, at.q2s, slumps[0]))
 
 
 def test_the_direct_solution_takes_any_gravity_number():

@@ -16,7 +16,7 @@ from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics import bridging, drag
-from ..physics.table import Tables, look_up
+from ..physics.table import Tables, evened_lead, look_up
 
 _TRACE_FLUID = 1e-4  # a share of the fluid whose closure is not looked up
 _STILL = 1.5  # G·(d/w)² at which the mean speed of a Newtonian flow is Stokes's speed of a grain
@@ -24,6 +24,7 @@ _LEAST_OPEN = 1e-6  # of a cell
 _LEAST_FLUIDITY = 1e-12  # keeps the stresses of jammed slurry finite
 
 _drag_law, _bridging_width = inner(drag.drag_law), inner(bridging.bridging_width)
+_evened_lead = inner(evened_lead)
 
 
 @kernel
@@ -167,8 +168,10 @@ def close_cells(cells: Array, drives: Array, mix: Array, tables: Tables) -> None
             + (max(gravity - tables.last_gravity, 0.0) * (cell.diameter / max(cell.width, cell.diameter)) ** 2 / _STILL)
             ** 2
         )
-        cell.fluidity, cell.lead, cell.slump = (root / total) ** 2, lead / total, held * slump / total
-        cell.segregation_weight = held * segregation / total * cell.phi * (1 - cell.phi / tables.packing_limit)
+        migrating = cell.phi * (1 - cell.phi / tables.packing_limit)
+        cell.fluidity, cell.slump = (root / total) ** 2, held * slump / total
+        cell.lead = _evened_lead(lead / total, migrating, gravity, tables.last_gravity)
+        cell.segregation_weight = held * segregation / total * migrating
         ratio = np.sqrt(drive.x**2 + (upward - cell.segregation_weight) ** 2 + 1e-60) / gradient  # |h|/|∇p̃|
         cell.slurry_stress = cell.stress / (cell.fluidity + _LEAST_FLUIDITY) * (ratio ** (1 - n) if n < 1 else 1.0)
         cell.slurry_yield = cell.yield_stress * ratio / (threshold / total + _LEAST_FLUIDITY)

@@ -65,7 +65,7 @@ def flux_functions(
         flow_index: n, from 0.2 to 1.
         yield_number: T0 = 2·τ0/(|∇p̃|·w).
         method: "direct", "table", "fit" or "uniform". Past their last G (20 and 2), the table
-            and the fit hold Q1 and the product G·Q2.
+            and the fit hold Q1s and the product G·Q2s, and Q1p tends to φ·Q1s.
         suspension: parameters of the adopted rheology, if not the paper's.
     """
     model = checked_suspension(suspension)
@@ -115,5 +115,5 @@ def _from_shape(
     held = last / np.maximum(gravity, last)
     q1s = ease ** (2 / n) * clean_flux(n, np.minimum(number, threshold) / np.maximum(threshold, 1e-300))
     q2s = held * sag * phi * room * q1s
-    carried = phi * (1 + lead * room)
+    carried = phi * (1 + table.evened_lead(lead, phi * room, gravity, last) * room)
     return FluxFunctions(q1s, q2s, carried * q1s, carried * q2s + held * slump * phi**2 * room * q1s)

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Values
 from ..cache import cache_folder
 from ..jit import indices, inner, kernel
 from . import fit
@@ -34,6 +34,7 @@ _SHAPES = {"table": (49, 47, 25, 17), "fit": (97, 9, 13, 25), "uniform": (2049, 
 # round a node at 1. It ends at 1 + 3.6², which covers G = 20 for φ_rcp up to 0.698.
 _LAST_BEND = 3.6
 _LAST_YIELD_FRACTION = 0.98
+_EVENING = 1.2  # far past the table, 1/(lead·φ·ξ) grows by this times G. It is read off the direct solution.
 _FIRST = indices(1)[0]
 
 
@@ -120,6 +121,14 @@ def look_up_many(tables: Tables, phi: Array, gravity: Array, cosine: Array, yiel
         for quantity in range(5):
             out[quantity, i] = found[quantity]
     return out
+
+
+def evened_lead(lead: Values, migrating: Values, gravity: Values, last_gravity: float) -> Values:
+    """The lead at any G, from that in the table and φ·ξ. Past the table its own weight evens the profile out.
+
+    A lead that outlasted the weight of its profile would stir a slow, stable slurry into spots.
+    """
+    return lead / (1 + _EVENING * np.abs(lead) * migrating * np.maximum(gravity - last_gravity, 0.0))
 
 
 def uniform_shape(phi: Array, flow_index: float, model: Suspension) -> Array:
