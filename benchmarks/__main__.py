@@ -32,7 +32,7 @@ PARTS = {
     ),
     "closure look-up and mixing": ("slurry",),
     "widths and leak-off": ("columns", "contact", "elastic", "plane", "front", "given", "leakoff", "tip", "walls"),
-    "transport": ("routes", "proppant", "values", "cake", "travel", "bed", "bedload", "fluids"),
+    "transport": ("routes", "proppant", "values", "cake", "travel", "bed", "bedload", "slopes", "fluids"),
     "array operations, step control and frames": (),
 }
 

@@ -9,6 +9,8 @@ from fracsim.core.mesh import EAST, NORTH, SOUTH, WEST, beyond
 from fracsim.simulation.step import Simulation, Step
 from fracsim.transport.bed import deposit
 from fracsim.transport.cake import SCREEN, find_screens
+from fracsim.transport.slopes import shed
+from fracsim.transport.tops import Wake
 from fracsim.transport.travel import push
 from verification.common import PACKED, ROOT
 
@@ -171,14 +173,36 @@ def test_the_first_layer_of_grains_seals_an_inlet_if_the_clear_ones_conduct_more
     assert (rows == screened & sealed).all()
 
 
-def test_a_full_cell_does_not_slide_along_the_foot_of_a_bank():
-    """It leans on a step in a level floor. That side stands for a fifth of its height. The pack is one row deep."""
+@pytest.mark.parametrize("narrowing", [0, 0.1])
+def test_a_full_cell_slides_along_the_foot_of_a_bank_only_as_far_as_that_slopes(narrowing):
+    """It leans on a step in the floor. It parts as the front's normal crosses its two faces. Each row widens by 1."""
     simulation, sand, sub, node = clear_column(4)
     mesh, screens = simulation.mesh, np.zeros(1, SCREEN)
     screens["node"] = giver = node - 2 * mesh.stride
-    floor = np.arange(sub.capacity.size) % mesh.stride - giver % mesh.stride
-    sub.capacity[:] *= np.clip(floor + 1, 0, 2)
-    sub.cells["fluidity"], sub.slurry[:], sub.passage[:, 0] = 1, 0, floor >= 0
+    columns, rows = np.divmod(np.arange(sub.capacity.size), mesh.stride) - np.c_[[*divmod(giver, mesh.stride)]]
+    sub.capacity[:] *= np.maximum(2 + rows - narrowing * columns, 0)
+    sub.cells["fluidity"], sub.slurry[:], sub.passage[:, 0] = 1, 0, rows >= 0
     sand.cakes[giver, EAST] = sub.caked[giver] = sub.capacity[giver]
     push(screens, sand, sub, simulation.materials, mesh)
-    assert 1 - sand.cakes[giver].sum() / sub.capacity[giver] == pytest.approx(0.2 * mesh.dz / mesh.dx)
+    along, down = narrowing / mesh.dx * mesh.dz, 1 / mesh.dz * mesh.dx
+    assert sand.cakes[giver, :, 0] / sub.capacity[giver] == pytest.approx([0, 0, 0, down / (along + down)])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("heights", "gains"),
+    [
+        pytest.param([0.5, 0.9, 1.3, 1.7, 2.1, 2.5], [1, 1, 1, 1, 1, 1], id="an even slope"),
+        pytest.param([1.3, 1.3, 1.3, 1.7, 1.7, 1.7], [1, 1, 1.2, 0.8, 1, 1], id="a low cliff"),
+        pytest.param([0.5, 0.5, 0.5, 3.5, 3.5, 3.5], [1, 1, 1.5, 0.5, 1, 1], id="a high cliff"),
+    ],
+)
+def test_only_a_cliff_in_a_bank_sheds_what_settles_on_it(heights, gains, order):
+    simulation, sand, sub, _ = clear_column(6)
+    mesh, laid = simulation.mesh, np.zeros_like(sand.settled)
+    full, filled = sub.capacity.max(), np.array(heights)[::order, None] - np.arange(mesh.nz)
+    mesh.cells(sand.settled)[..., 0] = full * filled.clip(0, 1)
+    mesh.cells(laid)[(filled > 0) & (filled < 1)], sub.passage[:] = 1e-6 * full, 1
+    before, wake = mesh.cells(sand.settled - laid).sum(axis=(1, 2)), Wake(np.ones((mesh.size, 1)), np.zeros(2))
+    shed(laid, sand, sub, wake, simulation.materials, mesh)
+    assert (mesh.cells(sand.settled).sum(axis=(1, 2)) - before)[::order] / (1e-6 * full) == pytest.approx(gains, 1e-4)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import fracsim
+from verification.common import PACKED
 from verification.field import job
 from verification.ordinary import _row, ordinary_job
 
@@ -21,6 +22,33 @@ def test_a_bank_stays_smooth_as_it_sinks_into_a_barrier(thin_bank):
     """A row is a quarter of this bank. No column differs by a third of that from the mean of its neighbours."""
     sand = thin_bank.proppant_mass_per_area.sum("z").values
     assert np.abs(np.diff(sand, 2) / 2).max() < sand.max() / 12
+
+
+def shut_in(seed, nx, nz, length, duration=1):
+    grid = {"grid.nx": nx, "grid.nz": nz, "grid.length": length, "schedule.3.duration": duration}
+    return fracsim.run(fracsim.load_case(ordinary_job(seed), grid)).isel(time=-1)
+
+
+@pytest.mark.parametrize(
+    ("seed", "grid", "x", "z", "rows"),
+    [
+        pytest.param(29, (95, 72, 100), (0, 60), (42, 70), 1 / 3, id="a thick rim that rises"),
+        pytest.param(10, (108, 51, 220), (0, 70), (0, 65), 1 / 8, id="a thin one that sinks a row"),
+        pytest.param(34, (110, 48, 1423), (100, 600), (0, 60), 1 / 3, id="a bank on a step in its floor"),
+    ],
+)
+def test_a_pack_has_no_teeth(seed, grid, x, z, rows):
+    """The walls change little from column to column. None has so many more rows of pack than its neighbours' mean."""
+    part = shut_in(seed, *grid).sel(x=slice(*x), z=slice(*z))
+    pack = (part.concentration * part.width).sum("z") / (PACKED * part.width.max("z"))
+    assert abs(pack.diff("x", 2) / 2).max() < rows
+
+
+def test_fine_sand_settles_in_level_layers_after_a_flush_has_stirred_it():
+    """It is richer below than above, in slickwater and a wide fracture, where G is about 1,000."""
+    layers = shut_in(57, 124, 48, 210, duration=300).concentration.sel(x=slice(0, 60), z=slice(50, 68))
+    assert layers.min() > 0.01
+    assert abs(layers.diff("x", 2) / 2).max() < 0.01 * layers.mean()
 
 
 def test_a_run_warns_of_a_bank_that_few_rows_resolve(thin_bank):

@@ -40,8 +40,14 @@ def looks_out(width: Array, node: int, way: int, mesh: Mesh) -> bool:
 
 
 @inner
-def facing(width: Array, node: int, way: int, mesh: Mesh) -> float:
-    """The part c for a face of this cell. The normal is the way in which the widths fall."""
+def normal_part(width: Array, node: int, way: int, mesh: Mesh) -> float:
+    """The part of the normal that leads out through a face of this cell. That is the way in which the widths fall."""
     outward, aside = _falls(width, node, way, mesh)
     outward, aside = (outward / mesh.dx, aside / mesh.dz) if way % 2 == EAST else (outward / mesh.dz, aside / mesh.dx)
-    return max(outward / np.hypot(outward, aside), _LEAST_FACING) if outward or aside else 1.0
+    return max(outward / np.hypot(outward, aside), 0.0) if outward or aside else 1.0
+
+
+@inner
+def facing(width: Array, node: int, way: int, mesh: Mesh) -> float:
+    """The part c for a face of this cell. Every face has some, so that a cake can seal it."""
+    return max(normal_part(width, node, way, mesh), _LEAST_FACING)

@@ -99,15 +99,16 @@ def _settle_onto(sand: Sand, sub: Substep, node: int, laid: Array, materials: Ma
         due -= overtaken(sub, node, node - 1)
     share = min(_spare(sand, sub, node), due) / amount if due > 0 else 0.0
     for k in range(laid.size):
-        sand.suspended[node, k] -= share * laid[k]
-        sand.settled[node, k] += share * laid[k]
+        laid[k] *= share
+        sand.suspended[node, k] -= laid[k]
+        sand.settled[node, k] += laid[k]
 
 
 @kernel
-def deposit(sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
-    """Lay down what settles onto a support, and let beds sink."""
+def deposit(sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> Array:
+    """Lay down what settles onto a support, and let beds sink. Returns what was laid, by node and proppant."""
     count = materials.grains.size
-    laid = np.zeros(count)
+    laid = np.zeros((sub.capacity.size, count))
     for node in range(sub.capacity.size):
         if (
             total(sand.suspended, node) + total(sand.settled, node) <= TRACE * sub.capacity[node]
@@ -122,7 +123,8 @@ def deposit(sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
             continue
         for k in range(count if materials.sinks else 0):
             if _stops(sand, sub, node - 1, k):
-                _settle_onto(sand, sub, node, laid, materials, mesh.dz)
+                _settle_onto(sand, sub, node, laid[node], materials, mesh.dz)
                 break
         if total(sand.settled, node) > 0 and not seals(sand, sub, node, SOUTH, materials, mesh):
             _sink(sand, sub, node, materials, mesh)
+    return laid

@@ -14,10 +14,11 @@ from ..core.mesh import EAST, NORTH, Mesh
 from ..core.state import Sand, State
 from ..core.widths import Grip
 from ..physics import bridging
-from . import bed, bedload, cake, proppant, travel
+from . import bed, bedload, cake, proppant, slopes, travel
 from .fluids import move_fluids, move_one_fluid
 from .routes import TRACE, Rates, Substep, begin_substep, crossing_rates, make_routes
 from .thickness import measure_seals
+from .tops import Wake
 from .values import face_values
 
 _COURANT = 0.9
@@ -99,8 +100,8 @@ class Transport:
             raise InletBlocked
         taken += np.outer(spare * left / spare.sum(), self._well / self._well.sum())
 
-    def _move_sand(self, sand: Sand, sub: Substep, screens: Array, gap: Array, most: Array, outflow: Array) -> None:
-        """One sub-step, with the `gap` and the `most` of `begin_substep`."""
+    def _move_sand(self, sand: Sand, sub: Substep, screens: Array, gap: Array, most: Array, outflow: Array) -> Array:
+        """One sub-step, with the `gap` and the `most` of `begin_substep`. Returns what it has laid on beds."""
         mesh, materials = self._mesh, self._materials
         values = face_values(sand.suspended, gap, sub, self._well, materials, mesh)
         moved = proppant.face_amounts(values, sub, materials, mesh)
@@ -111,7 +112,7 @@ class Transport:
         proppant.apply_amounts(moved, sand.suspended, mesh, sub.crossed, outflow)
         cake.grow(screens, values, moved, sand, sub, materials, mesh)
         travel.push(screens, sand, sub, materials, mesh)
-        bed.deposit(sand, sub, materials, mesh)
+        return bed.deposit(sand, sub, materials, mesh)
 
     def _move_fluids(self, fluids: Array, sub: Substep, ledger: Array) -> None:
         pumped, kinds = self._pumped.fluids, self._materials.fluids
@@ -135,7 +136,7 @@ class Transport:
         )
         end = self._sandy_nodes(state, count)
         count = count if end or materials.mixes else 1
-        sub, wake = self._substep(state, dt, count, end, grip), bedload.Wake(fluids, ledger[0])
+        sub, wake = self._substep(state, dt, count, end, grip), Wake(fluids, ledger[0])
         first, last = state.width[:end], flow.width[:end]
         sub.capacity[:] = materials.packing_limit * last
         measure_seals(sand, sub, grip.reach, materials, mesh)
@@ -144,10 +145,12 @@ class Transport:
         for left in range(count - 1, -1, -1):
             if end:
                 gap, most = begin_substep(sand, sub, first, last, left, materials.packing_limit)
-                self._move_sand(sand, sub, screens, gap, most, ledger[0, kinds:])
+                laid = self._move_sand(sand, sub, screens, gap, most, ledger[0, kinds:])
             self._move_fluids(fluids, sub, ledger)
+            if end and materials.sinks:
+                slopes.shed(laid, sand, sub, wake, materials, mesh)
             if end and materials.erodes:
                 bedload.erode(sand, sub, wake, materials, mesh)
-                bedload.slide(sand, sub, wake, materials, mesh)
+                slopes.slide(sand, sub, wake, materials, mesh)
             crossed[:end] += sub.crossed[:end]
         return Moved(fluids, sand, crossed * (mesh.area / dt), *(ledger * mesh.area))

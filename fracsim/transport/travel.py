@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..core.facing import facing
+from ..core.facing import facing, normal_part
 from ..core.flow import CLEAN
 from ..core.materials import Materials
 from ..core.mesh import EAST, NORTH, SOUTH, WEST, Mesh, beyond
@@ -15,14 +15,9 @@ from .routes import NO_GAP, Substep, has_cake, room, seals, total
 
 
 @inner
-def _front_length(sub: Substep, node: int, way: int, faces: int, cake: Array, mesh: Mesh) -> float:
-    """The length of a cake's line that a face stands for, if it is among `faces`. Against a pack, that is its own."""
-    if not faces >> way & 1:
-        return 0.0
-    other = beyond(node, way, mesh.stride)
-    if other < sub.capacity.size and not admits(sub, other, cake):
-        return line_length(sub, node, way, mesh)
-    return mesh.dz if way % 2 == EAST else mesh.dx
+def _front_length(sub: Substep, node: int, way: int, faces: int, mesh: Mesh) -> float:
+    """The length of a cake's line that a face stands for, if it is among `faces`."""
+    return line_length(sub, node, way, mesh) if faces >> way & 1 else 0.0
 
 
 @inner
@@ -37,10 +32,10 @@ def _receive(
     for onward in range(4 if is_pack(sub, node, materials) else 0):
         faces |= seals(sand, sub, node, onward, materials, mesh) << onward
     weights = (
-        _front_length(sub, node, EAST, faces, cake, mesh),
-        _front_length(sub, node, NORTH, faces, cake, mesh),
-        _front_length(sub, node, WEST, faces, cake, mesh),
-        _front_length(sub, node, SOUTH, faces, cake, mesh),
+        _front_length(sub, node, EAST, faces, mesh),
+        _front_length(sub, node, NORTH, faces, mesh),
+        _front_length(sub, node, WEST, faces, mesh),
+        _front_length(sub, node, SOUTH, faces, mesh),
     )
     length = weights[EAST] + weights[NORTH] + weights[WEST] + weights[SOUTH]
     for k in range(cake.size):
@@ -107,38 +102,49 @@ def _gather(sand: Sand, sub: Substep, node: int, way: int, wanted: float, materi
 
 
 @inner
-def _add_feeds(feeding: Array, screens: Array, sub: Substep, materials: Materials, mesh: Mesh) -> None:
-    """Add up the pack that could follow the filtrate into each cell, from the cells around it that have cakes.
+def _claim(sub: Substep, node: int, way: int, mesh: Mesh) -> float:
+    """A cake's claim to the room in the pack that its filtrate enters.
 
-    They share its room by that. If the first to come took it all, a thin place in a pack would feed the thick ones
-    beside it as well, and the pack's edge would grow teeth.
+    One that the walls hold follows that filtrate. One that travels goes along its front's normal, while the filtrate
+    fans out from any thin place. That place would else feed the thick ones beside it, and the rim would grow teeth.
     """
-    for screen in screens:
-        for way in range(4 if has_cake(sub, screen.node) else 0):
-            if not at_inlet(screen.node, way, mesh.stride):
-                flowing = materials.packing_limit * through(sub.slurry, screen.node, way, mesh.stride)
-                feeding[beyond(screen.node, way, mesh.stride)] += max(flowing, 0.0)
+    filtrate = max(through(sub.slurry, node, way, mesh.stride), 0.0)
+    travels = filtrate > 0 and sub.thickness[node] <= sub.held_thickness
+    return filtrate * facing(sub.capacity, node, way, mesh) ** 2 if travels else filtrate
 
 
 @inner
-def _most_carried(sand: Sand, sub: Substep, node: int, way: int, mesh: Mesh) -> float:
-    """The most of a free cake that goes at once: from the side of a step in the stair, that side's part of a cell.
+def _add_claims(claims: Array, screens: Array, sub: Substep, mesh: Mesh) -> None:
+    """Add up the claims to each cell, from those around it that have cakes. Else the first to come would take all."""
+    for screen in screens:
+        for way in range(4 if has_cake(sub, screen.node) else 0):
+            if not at_inlet(screen.node, way, mesh.stride):
+                claims[beyond(screen.node, way, mesh.stride)] += _claim(sub, screen.node, way, mesh)
 
-    All of a full cell may lean there, since the filtrate finds a way. But the front moves out across its other face.
-    A whole cell that slid along under a bank would leave a pit in the top of that, and a heap beside it.
+
+@inner
+def _turn_to_front(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, mesh: Mesh) -> None:
+    """Leave on the side of a step in the stair only the part of a pack that moves that way, and turn the rest out.
+
+    All of a pack may lean there, since the filtrate finds a way. But the front moves out across its other face.
+    What slid along would leave a pit and a heap, and a pack has no room in which to `_level` them.
     """
-    if not is_solid(sand, sub, node):
-        return np.inf
     left, right = (way + 1) % 4, (way + 3) % 4
     front = left if facing(sub.capacity, node, left, mesh) > facing(sub.capacity, node, right, mesh) else right
     if facing(sub.capacity, node, way, mesh) >= facing(sub.capacity, node, front, mesh):
-        return np.inf
-    return sub.capacity[node] * line_length(sub, node, way, mesh) / line_length(sub, node, front, mesh)
+        return
+    side = (mesh.dz if way % 2 == EAST else mesh.dx) * normal_part(sub.capacity, node, way, mesh)
+    due = sub.caked[node] * side / (side + line_length(sub, node, front, mesh))
+    share = max(1 - due / total(sand.cakes[node], way), 0.0)
+    for k in range(materials.grains.size):
+        turned = share * sand.cakes[node, way, k]
+        sand.cakes[node, way, k] -= turned
+        sand.cakes[node, front, k] += turned
 
 
 @inner
 def _move_on(
-    sand: Sand, sub: Substep, node: int, way: int, feeding: Array, pumping: bool, materials: Materials, mesh: Mesh
+    sand: Sand, sub: Substep, node: int, way: int, claims: Array, pumping: bool, materials: Materials, mesh: Mesh
 ) -> float:
     """Move one cake on. Returns how much of it has gone with a front."""
     inlet, flowing = (
@@ -158,15 +164,18 @@ def _move_on(
     packed, amount, travelled = is_pack(sub, target, materials), 0.0, 0.0
     makes_good = pumping and not inlet and (packed or is_solid(sand, sub, target))
     if makes_good and flowing > 0:
-        left, feeding[target] = max(feeding[target], flowing), feeding[target] - flowing
-        flowing *= min(space / left, 1.0)
+        claim = _claim(sub, node, way, mesh)
+        left, claims[target] = max(claims[target], claim, NO_GAP), claims[target] - claim
+        flowing = min(flowing, space * claim / left)
         if is_pack(sub, node, materials) and _only_filters(sand, sub, node, way, materials, mesh):
             _gather(sand, sub, node, way, flowing, materials, mesh)
     held = total(sand.cakes[node], way)
     if held <= trace:
         return 0.0
     if is_free(sand, sub, node, way, materials, mesh):
-        amount = held if inlet else min(held, _most_carried(sand, sub, node, way, mesh))
+        if not inlet and (is_solid(sand, sub, node) or is_pack(sub, node, materials)):
+            _turn_to_front(sand, sub, node, way, materials, mesh)
+        amount = held = total(sand.cakes[node], way)
         travelled = min(amount, space) * (not inlet)
     elif admits(sub, target, cake) and (makes_good or (inlet and not packed)):
         amount = min(flowing, held)
@@ -191,11 +200,11 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
     travelled, pumping = np.zeros((screens.size, 4)), False
     for well in range(1, mesh.nz + 1):
         pumping |= sub.slurry[well, EAST] > 0
-    feeding = np.zeros(sub.slurry.shape[0] + mesh.stride)
-    _add_feeds(feeding, screens[: screens.size * pumping], sub, materials, mesh)
+    claims = np.zeros(sub.slurry.shape[0] + mesh.stride)
+    _add_claims(claims, screens[: screens.size * pumping], sub, mesh)
     for index, screen in enumerate(screens):
         for way in range(4 if has_cake(sub, screen.node) else 0):
-            travelled[index, way] = _move_on(sand, sub, screen.node, way, feeding, pumping, materials, mesh)
+            travelled[index, way] = _move_on(sand, sub, screen.node, way, claims, pumping, materials, mesh)
     for index, screen in enumerate(screens):
         for way in range(4):
             for turn in range(1, 4 if travelled[index, way] > 0 else 0, 2):
