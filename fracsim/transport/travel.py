@@ -158,6 +158,8 @@ def _move_on(
     )
     if not mesh.real[target] or not (total(sand.cakes[node], way) > trace or (pumping and flowing > 0)):
         return 0.0
+    if not pumping and room(sand, sub, node) <= trace:
+        return 0.0
     space = np.inf if inlet else room(sand, sub, target)
     if space <= 0:
         return 0.0
@@ -195,7 +197,7 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
     A free one goes at once, as far as there is room. By degrees, it would leave its row to be overtaken by the next,
     and the front would come unsealed in each cell that it crossed. Others go at the speed of the flow, to make good a
     pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open. Only the pump
-    makes a pack good. With nothing behind it, that would draw sand from under walls that rest on it.
+    makes a pack good, or moves one on which the walls rest. Else they would follow it, and squeeze out the next.
     """
     travelled, pumping = np.zeros((screens.size, 4)), False
     for well in range(1, mesh.nz + 1):
