@@ -50,9 +50,10 @@ grid with `shale`, and the rules by which proppant seals an inlet with `jobs/fra
 of the propped area within a cell were worked out on `slickwater` and its variants, and the measure of a seal's
 thickness on `jobs/frac_pack` and a circle.**
 
-The job that misses is `weak_barriers` as `elastic`. It runs away in height, and warns that columns do not suit it.
+Two jobs miss. `weak_barriers` as `elastic` runs away in height, and warns that columns do not suit it. `slickwater` as
+`planar` creeps too little behind its cake, and warns of that.
 
-**Some jobs pass by little, and their error is larger than the change in the table.**
+**The error of some jobs is larger than the change in the table.**
 
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows damp that, most of all after shut-in, when no sand makes it good. As
@@ -99,8 +100,10 @@ Three causes of large changes are known. The rows usually matter more than the c
   were chosen with the first 45 of these jobs in view.**
 - The closing walls catch the last suspended sand in a layer of a few grains, whose top the rows smear.
 
-At least two jobs show a pattern that is not to be trusted. On the finer grid, the inner face of job 29's upper rim
-grows teeth as it rises. In job 34, a step of one row in the bank's floor grows to one of two or three in its top.
+**The rules that keep rims and bank tops smooth were worked out on jobs 3, 10, 29 and 34.** A closed pack can still
+have single lean cells, which are not to be trusted. In job 44 they dot the seam where the last slurry was caught, and
+in job 46 a rim that moved on after shut-in. Of the 60 packs, 16 on the finer grid and one on the chosen grid have a
+cell with under 70% of the sand of each of its four neighbours, where those hold over 1 kg/m².
 
 These figures are after closure. Before it, much of a dilute job's suspended sand would pack to about one grain, from
 which a wall counts as propped, so its area depends on the rows for that reason too. On coarse cells, a whole cake that
