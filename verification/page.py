@@ -57,27 +57,26 @@ Two jobs miss. `weak_barriers` as `elastic` runs away in height, and warns that 
 
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows damp that, most of all after shut-in, when no sand makes it good. As
-  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 336, 347, 347, 357 and 369 m. Half the
+  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 339, 354, 357, 361 and 377 m. Half the
   cells are too few to show the trend: it then ends at 366 m. Its cake moves by whole cells, so its figures scatter.
-  Of four toughnesses within 4% of its own, one misses, by 5.0% in length and 6.7% in propped length.
-- **As `elastic` it is too long on both grids:** 413 and 411 m, against 372 m on 3 times the cells. Independent columns
+  Four toughnesses within 4% of its own all miss too, by 6.5% in propped length.
+- **As `elastic` it is too long on both grids:** 413 and 414 m, against 382 m on 3 times the cells. Independent columns
   do not hold a narrow nose back. It warns that it passes a barrier into weaker rock.
 - `jobs/frac_pack` screens out within 13 columns, so one of them is 8% of its propped length. On 1, 1.5, 2, 3 and 4
   times the cells it props 190, 194, 196, 199 and 201 m². With the toughness changed by 2 or 4%, each of the four runs
-  misses in one figure, by 5.4 to 8.8%.
-- `shale` creeps as `slickwater` does. On 40, 70, 100, 140 and 210 rows, with columns in proportion, it ends at 258,
-  268, 275, 280 and 285 m, and on 40 it has a screen-out.
+  misses in one figure, by 5.7 to 8.8%.
+- `shale` creeps as `slickwater` does. On 40, 70, 100, 140 and 210 rows, with columns in proportion, it ends at 260,
+  269, 276, 280 and 284 m, and on 40 it has a screen-out.
 - The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
 **A cake that gets no more sand can break out.** Its nose is stretched as it advances, so it passes more fluid, and
 advances faster. Coarse cells draw that nose flat, and miss this. Take `slickwater` as `planar`, with twice its
-leak-off, 1.5 cP and 2,000 psi·√in. On 1, 1.5, 2, 2.5 and 3 times the cells along each axis, it is 224 to 242 m long at
-shut-in. It ends at 233, 275, 422, 364 and 393 m.
+leak-off, 1.5 cP and 2,000 psi·√in. On 1, 1.5, 2, 2.5 and 3 times the cells along each axis, it is 221 to 238 m long
+after 115 minutes. It ends at 233, 260, 425, 322 and 340 m.
 
-**Even rounding then moves the length.** With 2.5 times its leak-off and no other change, the toe of `slickwater`'s cake
-is held, and a tongue breaks out above it along a weak layer. The given grid has three rows in that layer and no tongue:
-it screens out, and is 162 m long a minute after shut-in. On twice the cells along each axis, twelve rates that are
-1e-10 apart give 301 to 319 m.
+**Even rounding then moves the length.** With 2.75 times its leak-off and no other change, on twice the cells along each
+axis, the sand in `slickwater`'s pay creeps while the tip breaks out beside it. That gains 39 m in a minute, or 45 m
+when the same code is compiled for another processor. With 2.5 times its leak-off, it does not break out.
 
 **A tip that creeps about a tenth of its length may have a screen-out on one grid only.** That is where
 [the event is taken back](output.md#events). A run warns if it gains a tenth of its length or area after proppant first
