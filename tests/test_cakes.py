@@ -5,8 +5,12 @@ import pytest
 from scipy import ndimage
 from scipy.integrate import quad
 
+import fracsim
+from fracsim.core.mesh import EAST, NORTH, SOUTH, WEST
 from fracsim.flow.wedge import wedged_length
-from verification.common import PACKED, run
+from fracsim.simulation.step import Simulation
+from fracsim.simulation.stepper import advance
+from verification.common import PACKED, ROOT, run
 from verification.field import job
 from verification.planar import planar_job
 from verification.ring import FRACTION, RICH, SIZE, ring_job
@@ -160,20 +164,54 @@ def test_a_cake_that_starts_along_a_row_leaves_no_stripes():
     assert float(abs(foot.diff("x", 2)).mean() / 4 / foot.mean()) < 0.0075
 
 
-@pytest.mark.parametrize("leakoff", scan(0.0006, 0.00065, 0.000675, 0.0007, 0.00075, 0.0008, 0.000825))
+def held_at_its_toe(leakoff):
+    grid = {"grid.nx": 160, "grid.nz": 60, "numerics.step_scale": 0.5, "output.interval": 60}
+    more = {"fracture.model": "planar", "rock.leakoff": f"{leakoff} ft/min^0.5", "schedule.-1.duration": 60}
+    return fracsim.load_case(ROOT / "verification/jobs/slickwater.yaml", grid | more)
+
+
+PAY = 220 * 0.3048, 320 * 0.3048
+BREAK_OUT = 0.0008, 0.000825  # the leak-offs at which a tongue above the pay passes the toe, after 6,600 s
+
+
+@pytest.mark.parametrize("leakoff", scan(0.0006, 0.00065, 0.000675, 0.0007, 0.00075, *BREAK_OUT))
 def test_a_seal_of_two_sands_that_is_held_at_its_toe_does_not_tear(leakoff):
     """The sand in the pay, and the tip, cross no more than a cell in a minute. Through a tear they would cross several.
 
-    At 0.00075 a sealed tongue outruns that above the pay. It does on cells of half this size too, where it passes the
-    toe after 6,600 s. So from then on only the pay can tell of a tear in that job.
+    A tongue outruns that with no tear, so the next test looks at its seal instead.
     """
-    grid = {"grid__nx": 160, "grid__nz": 60, "numerics__step_scale": 0.5, "output__interval": 60}
-    more = {"rock__leakoff": f"{leakoff} ft/min^0.5", "schedule__-1__duration": 60}
-    result = job("slickwater", fracture__model="planar", **grid, **more)
-    pay = result.proppant_mass_per_area.sel(time=slice(3600, None), z=slice(220 * 0.3048, 320 * 0.3048))
+    result = fracsim.run(held_at_its_toe(leakoff))
+    pay = result.proppant_mass_per_area.sel(time=slice(3600, None), z=slice(*PAY))
     assert np.diff([np.flatnonzero(columns)[-1] for columns in (pay > 1e-6).any("z").values]).max() <= 1
-    creeping = result.half_length.sel(time=slice(3600, 6600 if leakoff == 0.00075 else None))
+    creeping = result.half_length.sel(time=slice(3600, 6600 if leakoff in BREAK_OUT else None))
     assert float(creeping.diff("time").max()) < 2 * float(result.x[0])
+
+
+def open_to_the_well(width, cakes, diameters, mesh):
+    """The cells that the finest grains can reach from the first column, past no cake that is a grain thick."""
+    layers = (cakes / diameters).sum(axis=-1) * [mesh.dx, mesh.dz, mesh.dx, mesh.dz]
+    passes = layers <= PACKED * width[..., None]
+    ways = np.zeros((2 * mesh.nx - 1, 2 * mesh.nz - 1), bool)
+    ways[::2, ::2] = width > 3.5 * diameters.min()
+    ways[1::2, ::2] = passes[:-1, :, EAST] & passes[1:, :, WEST]
+    ways[::2, 1::2] = passes[:, :-1, NORTH] & passes[:, 1:, SOUTH]
+    parts = ndimage.label(ways)[0][::2, ::2]
+    return parts == parts[0, mesh.nz // 2]
+
+
+@pytest.mark.scan
+@pytest.mark.parametrize("leakoff", BREAK_OUT)
+def test_a_tongue_that_breaks_out_past_a_held_toe_stays_sealed(leakoff):
+    """In no step is there a way for slurry into the clean filtrate ahead of the toe."""
+    simulation = Simulation(held_at_its_toe(leakoff))
+    state, mesh, diameters = simulation.initial_state(), simulation.mesh, simulation.materials.grains["diameter"]
+    while state.time < 7200:
+        state = advance(simulation, state)
+        if state.time > 6600:
+            width, pay = mesh.cells(state.width), (mesh.z > PAY[0]) & (mesh.z < PAY[1])
+            filtrate = (mesh.cells(state.solids) < 1e-12) & (width > 3.5 * diameters.min()) & pay
+            assert filtrate.any()
+            assert not (filtrate & open_to_the_well(width, mesh.cells(state.sand.cakes), diameters, mesh)).any()
 
 
 @pytest.mark.parametrize(("leakoff", "viscosity"), scan((0.0009, 2.5), (0.0009, 5), (0.0012, 1.5)))
