@@ -64,6 +64,18 @@ def test_a_cake_stays_while_any_pressure_that_feeds_its_cell_is_above_that_ahead
     assert (sand.cakes[node, NORTH, 0] == held) == stays
 
 
+@pytest.mark.parametrize(("thickness", "pumping", "stays"), [(2, False, True), (2, True, False), (0.5, False, False)])
+def test_a_pack_that_the_walls_hold_does_not_crumble_after_shut_in(thickness, pumping, stays):
+    """No seepage presses it. Its thickness is in those from which they hold it."""
+    simulation, sand, sub, node = clear_column(2)
+    faces = np.zeros((simulation.mesh.size, 2), FACE)
+    sand.cakes[node, NORTH] = sub.caked[node] = held = 0.8 * sub.capacity[node]
+    sub.cells["fluidity"], sub.slurry[:], sub.passage[node + 1] = 1, 0, 0
+    sub.thickness[:], sub.slurry[1, EAST] = thickness * sub.held_thickness, 1e-9 * pumping
+    find_screens(sand, sub, faces, simulation.materials, simulation.mesh)
+    assert (sand.cakes[node, NORTH, 0] == held) == stays
+
+
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize(("way", "row", "last"), [(SOUTH, 1, 0), (NORTH, -2, -1)])
 def test_an_even_seal_stays_even_as_it_enters_the_last_row(way, row, last, order):
@@ -87,7 +99,7 @@ def test_a_straight_seal_moves_on_as_it_is_though_one_row_fills_its_cell(order):
     seal = np.where(nodes[3] == node, 1.0, 0.6) * sub.capacity[node]
     sand.cakes[nodes[1], EAST, 0] = sub.caked[nodes[1]] = seal
     sub.cells["fluidity"], sub.slurry[:], sub.passage[:], screens["node"] = 1, 0, 1, nodes[1, ::order]
-    sub.passage[nodes[3]], sub.slurry[1, EAST] = 0, 1e-9  # the pump runs
+    sub.passage[nodes[3]] = 0
     push(screens, sand, sub, simulation.materials, mesh)
     assert sand.cakes[nodes[2], EAST, 0] == pytest.approx(seal)
 
@@ -173,18 +185,6 @@ def test_the_first_layer_of_grains_seals_an_inlet_if_the_clear_ones_conduct_more
     assert (rows == screened & sealed).all()
 
 
-@pytest.mark.parametrize(("filled", "pumping", "moves"), [(1.0, False, False), (1.0, True, True), (0.99, False, True)])
-def test_only_the_pump_moves_a_pack_on_which_the_walls_rest(filled, pumping, moves):
-    """A trace of filtrate has pressed the top of a bank against the open cell above it."""
-    simulation, sand, sub, node = clear_column(1)
-    screens = np.zeros(1, SCREEN)
-    sand.cakes[node, NORTH] = sub.caked[node] = filled * sub.capacity[node]
-    sub.cells["fluidity"], sub.slurry[:], sub.passage[:], screens["node"] = 1, 0, 1, node
-    sub.slurry[1, EAST] = 1e-9 * pumping
-    push(screens, sand, sub, simulation.materials, simulation.mesh)
-    assert sand.cakes[node].any() != moves
-
-
 @pytest.mark.parametrize("narrowing", [0, 0.1])
 def test_a_full_cell_slides_along_the_foot_of_a_bank_only_as_far_as_that_slopes(narrowing):
     """It leans on a step in the floor. It parts as the front's normal crosses its two faces. Each row widens by 1."""
@@ -195,7 +195,6 @@ def test_a_full_cell_slides_along_the_foot_of_a_bank_only_as_far_as_that_slopes(
     sub.capacity[:] *= np.maximum(2 + rows - narrowing * columns, 0)
     sub.cells["fluidity"], sub.slurry[:], sub.passage[:, 0] = 1, 0, rows >= 0
     sand.cakes[giver, EAST] = sub.caked[giver] = sub.capacity[giver]
-    sub.slurry[1, EAST] = 1e-9  # the pump runs
     push(screens, sand, sub, simulation.materials, mesh)
     along, down = narrowing / mesh.dx * mesh.dz, 1 / mesh.dz * mesh.dx
     assert sand.cakes[giver, :, 0] / sub.capacity[giver] == pytest.approx([0, 0, 0, down / (along + down)])

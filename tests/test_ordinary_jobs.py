@@ -4,11 +4,14 @@ import re
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import fracsim
+from fracsim.simulation.sizing import sized
+from fracsim.sweep.converge import refined
 from verification.common import PACKED
 from verification.field import job
-from verification.ordinary import _row, ordinary_job
+from verification.ordinary import _row, count_lean_cells, ordinary_job
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +45,38 @@ def test_a_pack_has_no_teeth(seed, grid, x, z, rows):
     part = shut_in(seed, *grid).sel(x=slice(*x), z=slice(*z))
     pack = (part.concentration * part.width).sum("z") / (PACKED * part.width.max("z"))
     assert abs(pack.diff("x", 2) / 2).max() < rows
+
+
+@pytest.mark.parametrize(
+    ("seed", "cells"),
+    [
+        pytest.param(50, 1, id="a rim that moves on after shut-in"),
+        pytest.param(46, 2, id="one that is several cells thick", marks=pytest.mark.scan),
+        pytest.param(23, 2, id="one whose inner cells the walls hold", marks=pytest.mark.scan),
+        pytest.param(44, 2, id="the seam of the last slurry, and an overhang", marks=pytest.mark.scan),
+    ],
+)
+def test_a_closed_pack_has_no_lean_cell(seed, cells):
+    assert count_lean_cells(fracsim.run(refined(sized(fracsim.load_case(ordinary_job(seed))), cells))) == 0
+
+
+def test_a_lean_cell_is_counted_only_within_a_pack():
+    sand = np.full((1, 3, 7), 4.0)
+    sand[0, 1] = 4, 2.7, 4, 2.9, 4, 0, 0
+    assert count_lean_cells(xr.Dataset({"proppant_mass_per_area": (("time", "z", "x"), sand)})) == 1
+
+
+def test_sand_stays_from_closure_until_the_pump_starts_again():
+    """Some of its fine sand is still suspended at closure, over a bank that leaves the inlets clear."""
+    tree = ordinary_job(57)
+    tree["schedule"][-1]["duration"], tree["output"]["interval"] = "2 h", 300
+    tree["schedule"].append({"duration": "10 min", "rate": tree["schedule"][0]["rate"]})
+    result = fracsim.run(fracsim.load_case(tree, {"grid.nx": 40, "grid.nz": 24, "grid.length": "150 m"}))
+    sand = result.proppant_mass_per_area
+    closed = sand.sel(time=slice(6900, 9300))
+    assert result.net_pressure.sel(time=closed.time).max() < 0
+    assert abs(closed - closed[0]).max() < 1e-12 * closed.max()
+    assert abs(sand[-1] - closed[0]).max() > 0.1 * closed.max()
 
 
 def test_fine_sand_settles_in_level_layers_after_a_flush_has_stirred_it():

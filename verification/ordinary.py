@@ -75,8 +75,15 @@ def runs(seed):
         return given, fracsim.run(refined(fracsim.load_case(job, longer), 2))
 
 
+def count_lean_cells(result):
+    """Those that end with under 70% of the sand of each of their four neighbours, where these hold over 1 kg/m²."""
+    sand = result.proppant_mass_per_area.isel(time=-1).values
+    around = np.min([sand[2:, 1:-1], sand[:-2, 1:-1], sand[1:-1, 2:], sand[1:-1, :-2]], axis=0)
+    return int(((around > 1) & (sand[1:-1, 1:-1] < 0.7 * around)).sum())
+
+
 def _examine(seed):
-    """Each figure's change, infinite if only one run has it; and whether the first run warns of its grid."""
+    """Each figure's change, infinite if only one run has it; whether the first warns of its grid; their lean cells."""
     given, fine = runs(seed)
     found = [
         np.inf if change.verdict == Verdict.unsettled and np.isnan(change.share) else change.share
@@ -84,7 +91,7 @@ def _examine(seed):
     ]
     warned = "depend on the grid" in given.attrs["warnings"]
     print(seed, *(f"{share:+.1%}" for share in found), "warns" * warned, flush=True)
-    return found, warned
+    return found, warned, [count_lean_cells(given), count_lean_cells(fine)]
 
 
 def _row(name, changes):
@@ -97,7 +104,7 @@ def _row(name, changes):
 def table(count=COUNT):
     """The spread of each figure's change, under a count of the jobs that hold and that warn."""
     with ProcessPoolExecutor(os.cpu_count(), multiprocessing.get_context("spawn")) as pool:
-        changes, warned = map(np.array, zip(*pool.map(_examine, range(count)), strict=True))
+        changes, warned, lean = map(np.array, zip(*pool.map(_examine, range(count)), strict=True))
     worst = np.nanmax(np.abs(changes), axis=1)
     holds = worst < SETTLED
     return "\n".join(
@@ -109,5 +116,8 @@ def table(count=COUNT):
             "| figure | under 5% | median size | nine in ten are within | largest | mean change |",
             "| --- " * 6 + "|",
             *(_row(name, column) for name, column in zip(FIGURES.values(), changes.T, strict=True)),
+            "\nA lean cell has under 70% of the sand of each of its four neighbours, where those hold over 1 kg/m². "
+            f"The closed packs have {lean[:, 0].sum()} in all on the chosen grids, and {lean[:, 1].sum()} on the "
+            "finer ones.",
         ]
     )

@@ -99,10 +99,8 @@ Three causes of large changes are known. The rows usually matter more than the c
   were chosen with the first 45 of these jobs in view.**
 - The closing walls catch the last suspended sand in a layer of a few grains, whose top the rows smear.
 
-**The rules that keep rims and bank tops smooth were worked out on jobs 3, 10, 29 and 34.** A closed pack can still
-have single lean cells, which are not to be trusted. In job 44 they dot the seam where the last slurry was caught, and
-in job 46 a rim that moved on after shut-in. Of the 60 packs, 16 on the finer grid and one on the chosen grid have a
-cell with under 70% of the sand of each of its four neighbours, where those hold over 1 kg/m².
+**The rules that keep rims, bank tops and closed packs smooth were worked out on these jobs**, chiefly 3, 10, 23, 29,
+34 and 44. The lean cells that remain lie on the edge of a pack, which is known only to about a cell.
 
 These figures are after closure. Before it, much of a dilute job's suspended sand would pack to about one grain, from
 which a wall counts as propped, so its area depends on the rows for that reason too. On coarse cells, a whole cake that

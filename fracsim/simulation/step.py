@@ -258,8 +258,8 @@ class Step:
         simulation, before = self._simulation, self._before
         excess = max(simulation.model.change(before, self._after), _squeeze(before, self._after.width) / _SQUEEZE)
         excess = max(excess, simulation.breaking.excess(before.fluids, self._dt))
-        moves = simulation.materials.mixes or self._pumped.proppants.any() or before.sand.suspended.any()
-        if moves and before.width.any():
+        sand_moves = self._pumped.proppants.any() or (before.sand.suspended.any() and not self._transport.holds_sand)
+        if (simulation.materials.mixes or sand_moves) and before.width.any():
             rates = self._transport.rates
             fronts, bulk = self._dt * rates.fronts, self._dt * max(rates.bulk, rates.settling)
             unsteady = np.sqrt(self._dt * rates.drift / _DRIFT)  # the drift goes as the step squared

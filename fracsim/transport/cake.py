@@ -158,7 +158,9 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
     """After `measure_seals`: let go of the packs that the step's flow does not hold, and list where cakes can be."""
     barred, stride = np.zeros(sub.capacity.size, np.bool_), mesh.stride
     _mark_barred(sand, sub, mesh, barred)
-    screens, found = np.zeros(barred.size, SCREEN), 0
+    screens, found, pumping = np.zeros(barred.size, SCREEN), 0, False
+    for well in range(1, mesh.nz + 1):
+        pumping |= sub.slurry[well, EAST] > 0
     for node in range(barred.size - stride - 1, stride, -1):
         near = barred[node] or barred[node - 1] or barred[node + 1] or barred[node - stride] or barred[node + stride]
         packs = sub.caked[node] + total(sand.settled, node)
@@ -166,6 +168,8 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
             continue
         screen, pressed, holding = screens[found], False, _holding_flux(sub.cells[node])
         screen.node = node
+        # The walls' hold outlasts the seepage. A rim that fell from it after shut-in would do so cell by cell.
+        lasts = not pumping and sub.thickness[node] > sub.held_thickness and is_pack(sub, node, materials)
         for way in range(4):
             owner, side, _ = face_owner(node, way, stride)
             flux = through(sub.slurry, node, way, stride) * mesh.area / sub.dt
@@ -179,7 +183,7 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
                 if seals(sand, sub, node, way, materials, mesh) and is_free(sand, sub, node, way, materials, mesh):
                     # It goes on with the front, even if the flow has already got round it.
                     screen.pressed[way], pressed = flux > 0, True
-                elif not _is_backed(sub, faces, node, way, mesh):
+                elif not (lasts or _is_backed(sub, faces, node, way, mesh)):
                     _crumble(sand, sub, node, way, materials, mesh)
             pressed |= screen.pressed[way] > 0
             if way == SOUTH and strong and flux < 0:

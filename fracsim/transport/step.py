@@ -34,18 +34,24 @@ class Moved(NamedTuple):
 
 
 class Transport:
-    """The transport of one step, planned from its flow."""
+    """The transport of one step, planned from its flow.
+
+    From closure until the pump starts again, the walls hold all the sand, and only fluid moves. The slurry that is left
+    lies in lenses that are thinner than a row, where the grid's stair would gather its clear fluid into holes.
+    """
 
     def __init__(self, mesh: Mesh, materials: Materials, state: State, mix: Array, flow: Flow, pumped: Pumped) -> None:
         self._mesh, self._materials, self._mix, self._flow, self._pumped = mesh, materials, mix, flow, pumped
         self._well, self._sand_enters = pumped.proppants / (pumped.slurry or 1), pumped.proppants.any()
+        self.holds_sand = state.history.closure_time is not None and not pumped.slurry
         self._routes = make_routes(
             flow.faces, flow.cells, flow.width, state.slurry_flux, materials.grains.size > 0, mesh
         )
 
     @cached_property
     def rates(self) -> Rates:
-        return crossing_rates(self._routes, self._flow.cells, self._mix, self._well.sum(), self._materials, self._mesh)
+        moving = self._materials._replace(grains=self._materials.grains[:0]) if self.holds_sand else self._materials
+        return crossing_rates(self._routes, self._flow.cells, self._mix, self._well.sum(), moving, self._mesh)
 
     def _passage(self, grip: Grip, end: int) -> Array:
         materials, width = self._materials, grip.passing[:end, None]
@@ -56,7 +62,7 @@ class Transport:
     def _sandy_nodes(self, state: State, count: int) -> int:
         """How many nodes proppant can reach in this many sub-steps, in whole columns. 0 if there is none."""
         sandy, stride = np.flatnonzero(state.solids > TRACE * state.width), self._mesh.stride
-        if not (sandy.size or self._sand_enters):
+        if self.holds_sand or not (sandy.size or self._sand_enters):
             return 0
         reach = sandy.max(initial=0) // stride + 2 * count + 4 if state.width.any() else self._flow.cells.size
         return min(reach * stride, self._flow.cells.size)

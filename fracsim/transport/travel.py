@@ -143,9 +143,7 @@ def _turn_to_front(sand: Sand, sub: Substep, node: int, way: int, materials: Mat
 
 
 @inner
-def _move_on(
-    sand: Sand, sub: Substep, node: int, way: int, claims: Array, pumping: bool, materials: Materials, mesh: Mesh
-) -> float:
+def _move_on(sand: Sand, sub: Substep, node: int, way: int, claims: Array, materials: Materials, mesh: Mesh) -> float:
     """Move one cake on. Returns how much of it has gone with a front."""
     inlet, flowing = (
         at_inlet(node, way, mesh.stride),
@@ -156,15 +154,13 @@ def _move_on(
         node if inlet else beyond(node, way, mesh.stride),
         CLEAN * sub.capacity[node],
     )
-    if not mesh.real[target] or not (total(sand.cakes[node], way) > trace or (pumping and flowing > 0)):
-        return 0.0
-    if not pumping and room(sand, sub, node) <= trace:
+    if not mesh.real[target] or not (total(sand.cakes[node], way) > trace or flowing > 0):
         return 0.0
     space = np.inf if inlet else room(sand, sub, target)
     if space <= 0:
         return 0.0
     packed, amount, travelled = is_pack(sub, target, materials), 0.0, 0.0
-    makes_good = pumping and not inlet and (packed or is_solid(sand, sub, target))
+    makes_good = not inlet and (packed or is_solid(sand, sub, target))
     if makes_good and flowing > 0:
         claim = _claim(sub, node, way, mesh)
         left, claims[target] = max(claims[target], claim, NO_GAP), claims[target] - claim
@@ -196,17 +192,13 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
 
     A free one goes at once, as far as there is room. By degrees, it would leave its row to be overtaken by the next,
     and the front would come unsealed in each cell that it crossed. Others go at the speed of the flow, to make good a
-    pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open. Only the pump
-    makes a pack good, or moves one on which the walls rest. Else they would follow it, and squeeze out the next.
+    pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open.
     """
-    travelled, pumping = np.zeros((screens.size, 4)), False
-    for well in range(1, mesh.nz + 1):
-        pumping |= sub.slurry[well, EAST] > 0
-    claims = np.zeros(sub.slurry.shape[0] + mesh.stride)
-    _add_claims(claims, screens[: screens.size * pumping], sub, mesh)
+    travelled, claims = np.zeros((screens.size, 4)), np.zeros(sub.slurry.shape[0] + mesh.stride)
+    _add_claims(claims, screens, sub, mesh)
     for index, screen in enumerate(screens):
         for way in range(4 if has_cake(sub, screen.node) else 0):
-            travelled[index, way] = _move_on(sand, sub, screen.node, way, claims, pumping, materials, mesh)
+            travelled[index, way] = _move_on(sand, sub, screen.node, way, claims, materials, mesh)
     for index, screen in enumerate(screens):
         for way in range(4):
             for turn in range(1, 4 if travelled[index, way] > 0 else 0, 2):
