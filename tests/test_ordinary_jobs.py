@@ -73,7 +73,7 @@ def test_sand_stays_from_closure_until_the_pump_starts_again():
     tree["schedule"].append({"duration": "10 min", "rate": tree["schedule"][0]["rate"]})
     result = fracsim.run(fracsim.load_case(tree, {"grid.nx": 40, "grid.nz": 24, "grid.length": "150 m"}))
     sand = result.proppant_mass_per_area
-    closed = sand.sel(time=slice(6900, 9300))
+    closed = sand.sel(time=slice(6300, 9300))
     assert result.net_pressure.sel(time=closed.time).max() < 0
     assert abs(closed - closed[0]).max() < 1e-12 * closed.max()
     assert abs(sand[-1] - closed[0]).max() > 0.1 * closed.max()
