@@ -157,6 +157,14 @@ def test_a_minifrac_or_a_pause_reopens_no_pack(loading, pause):
     assert "reopens" not in run("tip_screen_out", grid__nx=30, grid__nz=6, schedule=schedule).attrs["warnings"]
 
 
+@pytest.mark.parametrize("model", ["elastic", "planar"])
+def test_slurry_that_the_closing_walls_pack_is_not_speckled(model):
+    """Between the well and the tip's pack, nothing in the job varies on the scale of a column."""
+    sand = run("tip_screen_out", fracture__model=model).proppant_mass_per_area[-1]
+    inner = sand.sel(x=slice(2, 40), z=slice(4, 17)).values
+    assert np.abs(np.diff(inner, 2) / 2 / inner[:, 1:-1]).max() < 0.05
+
+
 def test_a_cake_that_starts_along_a_row_leaves_no_stripes():
     """Grains that the closing walls have overtaken would leave 1%, if they counted towards a cake."""
     pack = run("height_growth", grid__nx=160, grid__nz=80, numerics__step_scale=0.5).proppant_mass_per_area[-1]

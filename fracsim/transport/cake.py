@@ -17,7 +17,7 @@ from ..core.state import Sand
 from ..jit import inner, kernel
 from ..physics.bridging import ADMITS
 from .holds import is_free, is_pack, is_solid, is_stranded
-from .routes import NO_GAP, TRACE, Substep, overtaken, room, seals, total
+from .routes import NO_GAP, TRACE, Substep, is_pumping, overtaken, room, seals, total
 
 _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a cake to its face, or lifts a bed
 
@@ -158,9 +158,7 @@ def find_screens(sand: Sand, sub: Substep, faces: Array, materials: Materials, m
     """After `measure_seals`: let go of the packs that the step's flow does not hold, and list where cakes can be."""
     barred, stride = np.zeros(sub.capacity.size, np.bool_), mesh.stride
     _mark_barred(sand, sub, mesh, barred)
-    screens, found, pumping = np.zeros(barred.size, SCREEN), 0, False
-    for well in range(1, mesh.nz + 1):
-        pumping |= sub.slurry[well, EAST] > 0
+    screens, found, pumping = np.zeros(barred.size, SCREEN), 0, is_pumping(sub, mesh)
     for node in range(barred.size - stride - 1, stride, -1):
         near = barred[node] or barred[node - 1] or barred[node + 1] or barred[node - stride] or barred[node + stride]
         packs = sub.caked[node] + total(sand.settled, node)

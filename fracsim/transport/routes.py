@@ -84,6 +84,14 @@ def is_full(sand: Sand, sub: Substep, node: int) -> bool:
 
 
 @inner
+def is_pumping(sub: Substep, mesh: Mesh) -> bool:
+    pumping = False
+    for well in range(1, mesh.nz + 1):
+        pumping |= sub.slurry[well, EAST] > 0
+    return pumping
+
+
+@inner
 def has_cake(sub: Substep, node: int) -> bool:
     """Whether a cell has more of one than rounding leaves when it moves on."""
     return sub.caked[node] > CLEAN * sub.capacity[node]

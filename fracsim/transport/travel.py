@@ -11,7 +11,7 @@ from ..core.state import Sand
 from ..jit import inner, kernel
 from .cake import at_inlet, face_owner, lay, through
 from .holds import admits, is_free, is_pack, is_solid, line_length, resting_faces
-from .routes import NO_GAP, Substep, has_cake, room, seals, total
+from .routes import NO_GAP, Substep, has_cake, is_pumping, room, seals, total
 
 
 @inner
@@ -143,7 +143,9 @@ def _turn_to_front(sand: Sand, sub: Substep, node: int, way: int, materials: Mat
 
 
 @inner
-def _move_on(sand: Sand, sub: Substep, node: int, way: int, claims: Array, materials: Materials, mesh: Mesh) -> float:
+def _move_on(
+    sand: Sand, sub: Substep, node: int, way: int, claims: Array, pumping: bool, materials: Materials, mesh: Mesh
+) -> float:
     """Move one cake on. Returns how much of it has gone with a front."""
     inlet, flowing = (
         at_inlet(node, way, mesh.stride),
@@ -160,7 +162,7 @@ def _move_on(sand: Sand, sub: Substep, node: int, way: int, claims: Array, mater
     if space <= 0:
         return 0.0
     packed, amount, travelled = is_pack(sub, target, materials), 0.0, 0.0
-    makes_good = not inlet and (packed or is_solid(sand, sub, target))
+    makes_good = not inlet and (pumping or sub.closing[target] <= trace) and (packed or is_solid(sand, sub, target))
     if makes_good and flowing > 0:
         claim = _claim(sub, node, way, mesh)
         left, claims[target] = max(claims[target], claim, NO_GAP), claims[target] - claim
@@ -192,13 +194,15 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
 
     A free one goes at once, as far as there is room. By degrees, it would leave its row to be overtaken by the next,
     and the front would come unsealed in each cell that it crossed. Others go at the speed of the flow, to make good a
-    pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open.
+    pack or out of an inlet. There too the walls hold a pack, which may have propped its own cell open. After shut-in
+    none goes where they are closing. They will pack that cell themselves, and the giver would be left as a speck.
     """
     travelled, claims = np.zeros((screens.size, 4)), np.zeros(sub.slurry.shape[0] + mesh.stride)
+    pumping = is_pumping(sub, mesh)
     _add_claims(claims, screens, sub, mesh)
     for index, screen in enumerate(screens):
         for way in range(4 if has_cake(sub, screen.node) else 0):
-            travelled[index, way] = _move_on(sand, sub, screen.node, way, claims, materials, mesh)
+            travelled[index, way] = _move_on(sand, sub, screen.node, way, claims, pumping, materials, mesh)
     for index, screen in enumerate(screens):
         for way in range(4):
             for turn in range(1, 4 if travelled[index, way] > 0 else 0, 2):
