@@ -100,6 +100,14 @@ def test_a_frame_clips_rounding(tmp_path, kind):
     assert frame_with(tmp_path, kind, -1e-12)[f"concentration_by_{kind}"].min() == 0
 
 
+def test_a_cell_that_has_shut_on_the_last_digits_of_a_trace_is_not_over_full(tmp_path):
+    """The nearest floats to these two have a ratio of 0.6406."""
+    simulation = Simulation(fracsim.load_case(write_case(tmp_path, SMALL_SLOT)))
+    state, node = simulation.initial_state(), np.flatnonzero(simulation.mesh.real)[30]
+    state.width[node], state.sand.suspended[node], state.fluids[node] = 1.39e-321, 8.9e-322, 0
+    assert frame(simulation, replace(state))["concentration"].max() == pytest.approx(0.64)
+
+
 def test_format_1_still_opens_and_resumes(tmp_path):
     for path in (ROOT / "tests/data").glob("format_1.*"):
         shutil.copy(path, tmp_path)

@@ -27,7 +27,7 @@ def test_given_widths(seed, run, tmp_path):
     check(run(given_width_job(seed, tmp_path)))
 
 
-@seeds(104, 128, 145, 188, 206, 217, 259, 279, 304, 326, 383, 413, 516, 626, 654, 765, 850, 906)
+@seeds(104, 128, 145, 188, 206, 217, 259, 279, 304, 326, 383, 413, 516, 626, 654, 765, 780, 850, 906)
 def test_elastic(seed, run):
     check(run(field_job(seed)))
 

@@ -38,6 +38,7 @@ _EXTREMES = (
     "peak_surface_pressure",
     "peak_hydraulic_power",
 )
+_LEAST_NORMAL = np.finfo(float).tiny  # m. A shut cell's width dwindles with its trace of sand. Less loses digits.
 _MOST_SAMPLES = 20_000  # of a record's pressure
 _COUNTS = ("steps", "rejected_steps", "linear_solves")
 
@@ -89,7 +90,7 @@ def _content_fields(simulation: Simulation, state: State) -> Frame:
     each, fluids = np.maximum(each, 0), np.maximum(fluids, 0)  # rounding alone
     solids = each.sum(axis=-1)
     phi = _ratio(solids, width)
-    if phi.max() > limit * (1 + 1e-9):
+    if phi[width >= _LEAST_NORMAL].max(initial=0) > limit * (1 + 1e-9):
         raise RunError(f"the proppant exceeds its packing limit at t = {state.time:.6g} s; this is a fault of fracsim")
     phi = np.minimum(phi, limit)  # rounding alone
     permeability, embedment = simulation.permeabilities, simulation.case.keys.rock.embedment

@@ -43,7 +43,8 @@ class Transport:
     def __init__(self, mesh: Mesh, materials: Materials, state: State, mix: Array, flow: Flow, pumped: Pumped) -> None:
         self._mesh, self._materials, self._mix, self._flow, self._pumped = mesh, materials, mix, flow, pumped
         self._well, self._sand_enters = pumped.proppants / (pumped.slurry or 1), pumped.proppants.any()
-        self.holds_sand = state.history.closure_time is not None and not pumped.slurry
+        closure = state.history.closure_time  # a frame within a step has the history of that step's end
+        self.holds_sand = closure is not None and closure <= state.time and not pumped.slurry
         self._routes = make_routes(
             flow.faces, flow.cells, flow.width, state.slurry_flux, materials.grains.size > 0, mesh
         )
