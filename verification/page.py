@@ -57,10 +57,10 @@ Two jobs miss. `weak_barriers` as `elastic` runs away in height, and warns that 
 
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows damp that, most of all after shut-in, when no sand makes it good. As
-  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 339, 354, 357, 361 and 377 m. Half the
+  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 339, 353, 357, 362 and 377 m. Half the
   cells are too few to show the trend: it then ends at 366 m. Its cake moves by whole cells, so its figures scatter.
   Four toughnesses within 4% of its own all miss too, by 6.5% in propped length.
-- **As `elastic` it is too long on both grids:** 413 and 414 m, against 382 m on 3 times the cells. Independent columns
+- **As `elastic` it is too long on both grids:** 413 and 414 m, against 381 m on 3 times the cells. Independent columns
   do not hold a narrow nose back. It warns that it passes a barrier into weaker rock.
 - `jobs/frac_pack` screens out within 13 columns, so one of them is 8% of its propped length. On 1, 1.5, 2, 3 and 4
   times the cells it props 190, 194, 196, 199 and 201 m². With the toughness changed by 2 or 4%, each of the four runs
@@ -72,7 +72,7 @@ Two jobs miss. `weak_barriers` as `elastic` runs away in height, and warns that 
 **A cake that gets no more sand can break out.** Its nose is stretched as it advances, so it passes more fluid, and
 advances faster. Coarse cells draw that nose flat, and miss this. Take `slickwater` as `planar`, with twice its
 leak-off, 1.5 cP and 2,000 psi·√in. On 1, 1.5, 2, 2.5 and 3 times the cells along each axis, it is 221 to 238 m long
-after 115 minutes. It ends at 233, 260, 425, 322 and 340 m.
+after 115 minutes. It ends at 233, 261, 425, 322 and 340 m.
 
 **Even rounding then moves the length.** With 2.75 times its leak-off and no other change, on twice the cells along each
 axis, the sand in `slickwater`'s pay creeps while the tip breaks out beside it. That gains 39 m in a minute, or 45 m
