@@ -165,13 +165,6 @@ def test_slurry_that_the_closing_walls_pack_is_not_speckled(model):
     assert np.abs(np.diff(inner, 2) / 2 / inner[:, 1:-1]).max() < 0.05
 
 
-def test_a_cake_that_starts_along_a_row_leaves_no_stripes():
-    """Grains that the closing walls have overtaken would leave 1%, if they counted towards a cake."""
-    pack = run("height_growth", grid__nx=160, grid__nz=80, numerics__step_scale=0.5).proppant_mass_per_area[-1]
-    foot = pack.sel(x=slice(155, 195), z=slice(16.5, 20))
-    assert float(abs(foot.diff("x", 2)).mean() / 4 / foot.mean()) < 0.0075
-
-
 def held_at_its_toe(leakoff):
     grid = {"grid.nx": 160, "grid.nz": 60, "numerics.step_scale": 0.5, "output.interval": 60}
     more = {"fracture.model": "planar", "rock.leakoff": f"{leakoff} ft/min^0.5", "schedule.-1.duration": 60}

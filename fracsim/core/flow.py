@@ -92,7 +92,7 @@ FACE = np.dtype(
             "pack_yield",
             "pack_stress",
             "cross_seepage",
-            # The step's new cake counts as new_per_flux·flux − new_overtaken cells, of this stress and yield.
+            # The step's new cake would be new_per_flux·flux cells long, while the walls overtake new_overtaken.
             "new_per_flux",
             "new_overtaken",
             "new_stress",

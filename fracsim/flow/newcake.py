@@ -22,6 +22,7 @@ from .wedge import wedge_width
 _NO_SAND = 1e-30  # a volume fraction to divide by
 
 _passage, _bridging_width = inner(bridging.passage), inner(bridging.bridging_width)
+_caked_share = inner(bridging.caked_share)
 
 
 @inner
@@ -64,9 +65,12 @@ def foresee_cakes(
 @inner
 def new_cake_drive(face: Record, flux: float) -> tuple[float, float]:
     """The drive that the step's new cake takes at this flux, and its slope."""
-    length = face.new_per_flux * flux - face.new_overtaken
-    if length <= 0:
+    growth = face.new_per_flux * flux
+    if growth <= bridging.OUTRUN * face.new_overtaken:
         return 0.0, 0.0
+    share = _caked_share(growth, face.new_overtaken)
+    rise = growth / face.new_overtaken / (1 - bridging.OUTRUN) if share < 1 else 0.0  # growth·∂share/∂growth
+    length, per_flux = share * growth, (share + rise) * abs(face.new_per_flux)
     viscous = face.new_stress * abs(flux) ** face.flow_index
-    slope = abs(face.new_per_flux) * (face.new_yield + viscous) + length * face.flow_index * viscous / abs(flux)
+    slope = per_flux * (face.new_yield + viscous) + length * face.flow_index * viscous / abs(flux)
     return np.copysign(length * (face.new_yield + viscous), flux), slope

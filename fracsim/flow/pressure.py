@@ -23,6 +23,7 @@ from ..core.widths import RESPONSE, WET, Walls
 from ..physics.bridging import bridging_width
 from .balance import DRAINING, Volumes, apply_changes, describe_unknowns, largest_move, volume_residual
 from .boundaries import Boundaries
+from .bridged import add_bridged_drag
 from .faces import add_cakes, gather_flow, set_laws
 from .links import WELL, Accuracy, finish_faces, linearise_links, make_links
 from .network import Network
@@ -65,6 +66,7 @@ class PressureSolver:
         if walls.tapers:
             wedge_packs(cells, walls.tapers, bridging_width(1.0, materials.bridging_ratio), mesh)
         close_cells(cells, state.cell_drive, mix, materials.tables)
+        add_bridged_drag(cells, state.sand.suspended, state.widest, materials)
         live, sealed = ~mesh.real, self.boundaries.sealed_inlets(cells, state, step)
         live[walls.nodes], live[mesh.well] = True, ~sealed & (step.rate > 0)
         set_laws(faces, cells, state.cell_drive, live, mesh, step.dt, self.numerics.mobility_floor)

@@ -15,7 +15,7 @@ from ..core.materials import DEMAND, Materials, settle
 from ..core.mesh import EAST, SOUTH, WEST, Mesh, beyond
 from ..core.state import Sand
 from ..jit import inner, kernel
-from ..physics.bridging import ADMITS
+from ..physics.bridging import ADMITS, caked_share
 from .holds import is_free, is_pack, is_solid, is_stranded
 from .routes import NO_GAP, TRACE, Substep, is_pumping, overtaken, room, seals, total
 
@@ -23,6 +23,8 @@ _HOLDS = 3e4  # Pa/m of seepage, twice the buoyant weight of sand: it holds a ca
 
 # A cell that has a cake, or may get one in this step.
 SCREEN = np.dtype([("node", "i8"), ("pressed", "u1", 4)])
+
+_caked_share = inner(caked_share)
 
 
 @inner
@@ -271,7 +273,7 @@ def grow(
                 arrived = _arrived(values[k, way % 2, int(way < WEST), node], ends / 2)
                 passed, other = _filtered(screen, way, k, sand, sub, materials, mesh), beyond(node, way, mesh.stride)
                 if passed > 0 and sub.passage[other, k] < ADMITS:
-                    passed = max(passed - _overtaken_filtrate(sand, sub, node, other, materials, mesh), 0.0)
+                    passed *= _caked_share(passed, _overtaken_filtrate(sand, sub, node, other, materials, mesh))
                 filtrate[way] = materials.packing_limit * arrived * passed
             # Grains and room are used up in the same ratio, which leaves the rest of the slurry as dilute as it was.
             share = sand.suspended[node, k] / max(free + filtrate[0] + filtrate[1] + filtrate[2] + filtrate[3], 1e-300)

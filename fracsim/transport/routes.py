@@ -112,8 +112,8 @@ def seals(sand: Sand, sub: Substep, node: int, way: int, materials: Materials, m
 def overtaken(sub: Substep, node: int, narrow: int) -> float:
     """The part of a sub-step's pack, against a `narrow` neighbour, that the closing walls overtake.
 
-    The line on which grains bridge moves into the slurry, and holds them where they are. A pack grows only by what it
-    gains on that line. One that runs along a row would otherwise leave a dam wherever a step ended.
+    The line on which grains bridge moves into the slurry, and holds them where they are. A pack that it outruns grows
+    by less. One that runs along a row would otherwise leave a dam wherever a step ended.
     """
     crossed = min(sub.closing[node], sub.closing[narrow]) / max(sub.capacity[node] - sub.capacity[narrow], NO_GAP)
     return crossed * sub.capacity[node]
