@@ -44,6 +44,22 @@ def test_a_bed_that_sinks_onto_a_cake_stays_a_bed():
     assert sand.settled[node - 1, 0] == pytest.approx(bed)
 
 
+@pytest.mark.parametrize(("gravity", "closing", "caves"), [(9.81, 0, True), (0, 0, False), (9.81, 1e-6, False)])
+def test_a_bank_caves_into_a_void_within_it(gravity, closing, caves):
+    """No filtrate feeds the void. The pack above it leans on the cell to its west."""
+    simulation, sand, sub, node = clear_column(2, **{"physics.gravity": gravity})
+    mesh, screens = simulation.mesh, np.zeros(1, SCREEN)
+    sub.capacity[node] *= 1.2
+    sub.slurry[:], sub.closing[node - 1], screens["node"] = 0, closing, node
+    for cell, full in ((node, 1), (node - 1, 0.7), (node - 2, 1), (node - mesh.stride, 1)):
+        sand.cakes[cell, WEST] = sub.caked[cell] = full * sub.capacity[cell]
+    before = sand.cakes.sum()
+    push(screens, sand, sub, simulation.materials, mesh)
+    filled = sand.cakes[node - 1].sum() + sand.suspended[node - 1].sum()
+    assert filled / sub.capacity[node - 1] == pytest.approx(1 if caves else 0.7)
+    assert sand.cakes.sum() + sand.suspended.sum() == pytest.approx(before)
+
+
 @pytest.mark.parametrize("taken_by", ["drive", "idle_drive", "damping"])
 @pytest.mark.parametrize(("behind", "stays"), [(4e6, True), (4e5, False)])
 def test_a_cake_stays_while_any_pressure_that_feeds_its_cell_is_above_that_ahead(behind, stays, taken_by):

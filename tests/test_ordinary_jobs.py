@@ -11,7 +11,7 @@ from fracsim.simulation.sizing import sized
 from fracsim.sweep.converge import refined
 from verification.common import PACKED
 from verification.field import job
-from verification.ordinary import _row, count_lean_cells, ordinary_job
+from verification.ordinary import _row, count_lean_cells, ordinary_job, runs
 
 
 @pytest.fixture(scope="module")
@@ -58,6 +58,14 @@ def test_a_pack_has_no_teeth(seed, grid, x, z, rows):
 )
 def test_a_closed_pack_has_no_lean_cell(seed, cells):
     assert count_lean_cells(fracsim.run(refined(sized(fracsim.load_case(ordinary_job(seed))), cells))) == 0
+
+
+@pytest.mark.scan
+def test_a_bank_whose_foot_steps_down_a_row_keeps_no_void():
+    """Within a bank the sand thins downward, so such a cell still has more than the one below it."""
+    sand = runs(11)[1].proppant_mass_per_area.isel(time=-1).values
+    beside = np.minimum(sand[:, 2:], sand[:, :-2])
+    assert (sand[:, 1:-1] > 0.8 * beside)[beside > 0.3 * sand.max()].all()
 
 
 def test_a_lean_cell_is_counted_only_within_a_pack():

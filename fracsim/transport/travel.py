@@ -11,7 +11,7 @@ from ..core.state import Sand
 from ..jit import inner, kernel
 from .cake import at_inlet, face_owner, lay, through
 from .holds import admits, is_free, is_pack, is_solid, line_length, resting_faces
-from .routes import NO_GAP, Substep, has_cake, is_pumping, room, seals, total
+from .routes import NO_GAP, Substep, has_cake, is_full, is_pumping, room, seals, total
 
 
 @inner
@@ -188,6 +188,29 @@ def _move_on(
     return travelled
 
 
+@inner
+def _cave_in(sand: Sand, sub: Substep, node: int, materials: Materials, mesh: Mesh) -> None:
+    """Let a cell of a bank fall into a void in the pack below it, as a bed sinks.
+
+    The bank's foot takes a whole cell at once when it moves on. Filtrate alone is too slow to make that good.
+    """
+    below, cake = node - 1, sand.cakes[node, SOUTH]
+    if not (mesh.real[below] and sub.capacity[node] > sub.capacity[below] and is_full(sand, sub, node)):
+        return
+    if is_full(sand, sub, below) or not (is_pack(sub, node, materials) and is_pack(sub, below, materials)):
+        return
+    if not (is_full(sand, sub, below - 1) and sub.closing[below] <= CLEAN * sub.capacity[below]):
+        return
+    space = room(sand, sub, below)
+    _gather(sand, sub, node, SOUTH, space, materials, mesh)
+    held = total(sand.cakes[node], SOUTH)
+    if held > 0 and admits(sub, below, cake):
+        amount = min(space, held)
+        _receive(sand, sub, below, SOUTH, cake, amount / held, materials, mesh)
+        sub.caked[node] -= amount
+        sub.crossed[below, NORTH] -= amount
+
+
 @kernel
 def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: Mesh) -> None:
     """Move cakes on, into cells that admit them and have room.
@@ -204,6 +227,8 @@ def push(screens: Array, sand: Sand, sub: Substep, materials: Materials, mesh: M
         for way in range(4 if has_cake(sub, screen.node) else 0):
             travelled[index, way] = _move_on(sand, sub, screen.node, way, claims, pumping, materials, mesh)
     for index, screen in enumerate(screens):
+        if materials.sinks:
+            _cave_in(sand, sub, screen.node, materials, mesh)
         for way in range(4):
             for turn in range(1, 4 if travelled[index, way] > 0 else 0, 2):
                 _level(sand, sub, screen.node, way, (way + turn) % 4, travelled[index, way], materials, mesh)
