@@ -50,32 +50,33 @@ grid with `shale`, and the rules by which proppant seals an inlet with `jobs/fra
 of the propped area within a cell were worked out on `slickwater` and its variants, and the measure of a seal's
 thickness on `jobs/frac_pack` and a circle.**
 
-Two jobs miss. `weak_barriers` as `elastic` runs away in height, and warns that columns do not suit it. `slickwater` as
-`planar` creeps too little behind its cake, and warns of that.
+Three jobs miss. `weak_barriers` as `elastic` runs away in height, and warns that columns do not suit it. `slickwater`
+as `planar` creeps too little behind its cake, and warns of that. The pack of `jobs/frac_pack` fills it to the well,
+and on the given grid that stops the pump just before the pressure reaches its limit.
 
 **The error of some jobs is larger than the change in the table.**
 
 - `slickwater` creeps behind a cake whose round nose is 5 rows high and under 2 columns long. A nose thins as it
   advances, and then goes faster. Coarse rows damp that, most of all after shut-in, when no sand makes it good. As
-  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 339, 353, 357, 362 and 377 m. Half the
+  `planar`, on 1, 1.5, 2, 3 and 4 times the cells along each axis, it ends at 339, 353, 357, 365 and 380 m. Half the
   cells are too few to show the trend: it then ends at 366 m. Its cake moves by whole cells, so its figures scatter.
   Four toughnesses within 4% of its own all miss too, by 6.5% in propped length.
-- **As `elastic` it is too long on both grids:** 413 and 414 m, against 381 m on 3 times the cells. Independent columns
+- **As `elastic` it is too long on both grids:** 424 and 420 m, against 379 m on 3 times the cells. Independent columns
   do not hold a narrow nose back. It warns that it passes a barrier into weaker rock.
 - `jobs/frac_pack` screens out within 13 columns, so one of them is 8% of its propped length. On 1, 1.5, 2, 3 and 4
-  times the cells it props 190, 194, 196, 199 and 201 m². With the toughness changed by 2 or 4%, each of the four runs
-  misses in one figure, by 5.7 to 8.8%.
+  times the cells it props 187, 194, 196, 199 and 200 m². With the toughness changed by 2 or 4%, each of the four runs
+  misses too, by up to 8.8%.
 - `shale` creeps as `slickwater` does. On 40, 70, 100, 140 and 210 rows, with columns in proportion, it ends at 260,
-  269, 276, 280 and 284 m, and on 40 it has a screen-out.
+  269, 276, 280 and 285 m, and on 40 it has a screen-out.
 - The peak of `layer_stress` as `planar` comes when it is not yet two columns long.
 
 **A cake that gets no more sand can break out.** Its nose is stretched as it advances, so it passes more fluid, and
 advances faster. Coarse cells draw that nose flat, and miss this. Take `slickwater` as `planar`, with twice its
-leak-off, 1.5 cP and 2,000 psi·√in. On 1, 1.5, 2, 2.5 and 3 times the cells along each axis, it is 221 to 238 m long
-after 115 minutes. It ends at 233, 261, 425, 322 and 340 m.
+leak-off, 1.5 cP and 2,000 psi·√in. On 1, 1.5, 2, 2.5 and 3 times the cells along each axis, it is 222 to 230 m long
+after 115 minutes. It ends at 233, 261, 420, 327 and 397 m.
 
 **Even rounding then moves the length.** With 2.75 times its leak-off and no other change, on twice the cells along each
-axis, the sand in `slickwater`'s pay creeps while the tip breaks out beside it. That gains 39 m in a minute, or 45 m
+axis, the sand in `slickwater`'s pay creeps while the tip breaks out beside it. That gains 42 m in a minute, or 40 m
 when the same code is compiled for another processor. With 2.5 times its leak-off, it does not break out.
 
 **A tip that creeps about a tenth of its length may have a screen-out on one grid only.** That is where
@@ -99,8 +100,9 @@ Three causes of large changes are known. The rows usually matter more than the c
   were chosen with the first 45 of these jobs in view.**
 - The closing walls catch the last suspended sand in a layer of a few grains, whose top the rows smear.
 
-**The rules that keep rims, bank tops and closed packs smooth were worked out on these jobs**, chiefly 3, 10, 23, 29,
-34 and 44. The lean cells that remain lie on the edge of a pack, which is known only to about a cell.
+**The rules that keep rims, bank tops and closed packs smooth were worked out on these jobs**, chiefly 3, 10, 11, 23,
+29, 34 and 44. The edge of a pack is known only to about a cell. Within the packs of these 120 runs, one cell has under
+85% of the sand of both that are beside it along x: 79%, in job 32 on the finer grid.
 
 These figures are after closure. Before it, much of a dilute job's suspended sand would pack to about one grain, from
 which a wall counts as propped, so its area depends on the rows for that reason too. On coarse cells, a whole cake that
